@@ -1,0 +1,45 @@
+# Every target does its own set-up in .venv. Only Python 3.11 or later is needed.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint lab book site-test notebooks figures bench
+.PRECIOUS: .venv/with-%
+
+demo: .venv/with-core
+	$(BIN)/python -m pyramids
+
+test: .venv/with-dev .venv/with-fast
+	$(BIN)/python -m pytest -q -n 2
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: .venv/with-course
+	$(BIN)/jupyter lab notebooks $(OPTIONS)
+
+# --all runs every notebook again, so that a broken package cannot hide behind old outputs.
+book: .venv/with-book
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter-book build . --config book/_config.yml --toc book/_toc.yml \
+		--path-output book --all -W --keep-going
+
+site-test: .venv/with-dev
+	$(BIN)/python -m pytest -q tests/site/in_browser.py
+
+notebooks: .venv/with-book
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+
+figures: .venv/with-fast
+	set -e; for script in figures/*.py; do $(BIN)/python $$script; done
+
+bench: .venv/with-fast .venv/with-bench
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# The newest heyoka has no wheel for every Python, and its source needs a C++ toolchain.
+.venv/with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --only-binary heyoka -e ".$(if $(filter core,$*),,[$*])"
+	touch $@
