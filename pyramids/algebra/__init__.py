@@ -1,0 +1,1 @@
+"""The algebra of truncated power series. Its public names are exported by `pyramids` itself."""

@@ -1,0 +1,213 @@
+"""The second route to f(u): write u = u0 + n with n nilpotent, and sum f's own Taylor series in n, which is finite.
+
+It costs `order` products where a recurrence costs one or two, but it serves any function whose one-variable
+coefficients are known.
+"""
+
+from collections.abc import Callable
+from math import comb, factorial
+from typing import Any
+
+import numpy as np
+
+from ._kinds import classify, each, is_sympy, join
+from ._storage import gather, holds_pyramid
+from ._substitution import compose
+
+Series = Callable[[Any, Any, int], list[Any]]  # (SymPy or an mpmath context, u0, order) -> coefficients
+
+
+def _sum_series(coefficients: Any, u: Any) -> Any:
+    """The sum of coefficients[..., k] (u - u0)^k."""
+    values, kind = classify(coefficients)
+    kind, (_, m, p, _) = join(u._kind, kind), u._space
+    n = u._as(u._space, kind).copy()
+    n[..., :1] = kind.zeros((1,))
+    return u._make(compose(kind.take(values), 1, p, [n], m, p, kind), u._space, kind)
+
+
+def _by_series(name: str, series: Series, u: Any, singular: Callable[[Any], Any] = lambda x: False) -> Any:
+    """Apply a function from its coefficients: in SymPy for exact input, and in mpmath with spare digits otherwise."""
+    import mpmath
+    import sympy as sp
+
+    from ._multiprecision import new_context, to_context, to_public
+
+    plain = not holds_pyramid(u)
+    if plain:
+        from ._pyramid import Pyramid
+
+        u = Pyramid(classify(u)[0][..., None], "x")
+    u = gather(u)
+    kind, points = u._kind, np.asarray(u.coefficients[..., 0])
+    exact = kind.name in ("exact", "symbolic")
+    library = sp if exact else new_context(kind.bits + 32 + 4 * u.order)
+    rows = np.empty((*u.shape, u.order + 1), dtype=object)
+    for i in np.ndindex(u.shape):
+        x = points[i] if exact else to_context(points[i], library)
+        missing = f"{name} has no Taylor series where its argument is {points[i]}. Expand elsewhere."
+        if singular(x):
+            raise ValueError(missing)
+        row = series(library, x, u.order)
+        if any(c.has(sp.nan, sp.zoo, sp.oo, -sp.oo) if exact else not mpmath.isfinite(c) for c in row):
+            raise ValueError(missing)
+        if not kind.is_complex and any(c.is_real is False if exact else c.imag for c in row):
+            raise ValueError(missing.replace("no Taylor", "no real Taylor") + " Or add 0j for a complex series.")
+        rows[i] = row if exact else [to_public(c if kind.is_complex else c.real) for c in row]
+    if not exact:
+        rows = kind.take(rows) if kind.native else each(lambda c: +c, kind.take(rows))  # rounded to the kind
+        if kind.native and not np.isfinite(rows).all():
+            raise OverflowError(f"the series of {name} is not finite in floats where its argument is {u.value}")
+    result = _sum_series(rows, u)
+    return result.value if plain else result
+
+
+def apply_series(f: Any, u: Any) -> Any:
+    """f(u) for any analytic function of one variable, by the finite series in the nilpotent part of u.
+
+    `f` is a function that SymPy can differentiate, such as `sp.airyai` or `lambda x: x * sp.Si(x)`. Or it is the list
+    of f's Taylor coefficients about `u.value`, from degree 0 up; too short a list lowers the order.
+
+    >>> (x,) = pyr.variables("x", order=3, exact=True)
+    >>> pyr.apply_series(sp.LambertW, x)
+    x - x^2 + 3/2 x^3 + O(x^4)
+    >>> pyr.apply_series([1, 1, 2, 5], 2 * x)
+    1 + 2 x + 8 x^2 + 40 x^3 + O(x^4)
+    """
+    if not callable(f):
+        u, values = gather(u), classify(f)[0]
+        if not values.ndim or not len(values):
+            raise ValueError(f"apply_series needs a function, or a list of Taylor coefficients; got {f!r}")
+        u = u.truncate(min(u.order, len(values) - 1))
+        return _sum_series(np.moveaxis(values[: u.order + 1], 0, -1), u)
+    import sympy as sp
+
+    s = sp.Dummy("s")
+    formula = sp.sympify(f(s), strict=True)
+    rough = (sp.Abs, sp.sign, sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
+    if any(part.has(s) for part in formula.atoms(*rough, sp.re, sp.im, sp.arg, sp.conjugate, sp.DiracDelta)):
+        raise ValueError(f"apply_series needs an analytic function; got {formula}")
+    if formula.free_symbols - {s}:
+        u = gather(u) + 0 * gather(sp.Add(*(formula.free_symbols - {s})), gather(u))  # the kind becomes symbolic
+    derivatives = [formula]
+
+    def series(library: Any, x: Any, p: int) -> list[Any]:
+        from ._exact import rationalize
+        from ._multiprecision import to_context
+
+        while len(derivatives) <= p:
+            derivatives.append(derivatives[-1].diff(s))
+        point = x if library is sp else rationalize(x)
+        row = [g.subs(s, point) / factorial(k) for k, g in enumerate(derivatives)]
+        if any(c.has(sp.nan) for c in row):  # 0/0 in the formula, which may be removable
+            sides = [formula.subs(s, point + s).series(s, 0, p + 1, dir=side).removeO() for side in "+-"]
+            if sides[0] == sides[1] and sides[0].is_polynomial(s):
+                row = [sides[0].coeff(s, k) for k in range(p + 1)]
+        if library is sp:
+            return row
+        row = [c.evalf(library.dps) for c in row]
+        if not all(c.is_number for c in row):
+            raise ValueError(f"SymPy cannot give the derivatives of {formula} as numbers. Give its coefficients.")
+        return [to_context(c, library) if c.is_finite else library.nan for c in row]
+
+    return _by_series(getattr(f, "__name__", str(formula)), series, u)
+
+
+def _at_pole(x: Any) -> bool:
+    """Whether x is one of 0, -1, -2, ..."""
+    if is_sympy(x):
+        return bool(x.is_integer and x.is_nonpositive)
+    return bool(x.imag == 0 and x.real <= 0 and x.real == int(x.real))
+
+
+def _psi(library: Any, x: Any, p: int) -> list[Any]:
+    """The coefficients of log gamma from degree 1 up."""
+    return [library.polygamma(k - 1, x) / factorial(k) for k in range(1, p + 1)]
+
+
+def gamma(u: Any) -> Any:
+    """The gamma function.
+
+    >>> (x,) = pyr.variables("x", order=1, at=1, exact=True)
+    >>> pyr.gamma(x)
+    1 - EulerGamma x + O(x^2)
+    """
+
+    def series(library: Any, x: Any, p: int) -> list[Any]:
+        g, h = _psi(library, x, p), [library.gamma(x)]
+        for k in range(1, p + 1):  # gamma' = gamma (log gamma)'
+            h.append(sum(j * g[j - 1] * h[k - j] for j in range(1, k + 1)) / k)
+        return h
+
+    return _by_series("gamma", series, u, _at_pole)
+
+
+def loggamma(u: Any) -> Any:
+    """The principal branch of the logarithm of the gamma function.
+
+    >>> (x,) = pyr.variables("x", order=2, at=1, exact=True)
+    >>> pyr.loggamma(x)
+    -EulerGamma x + pi**2/12 x^2 + O(x^3)
+    """
+    return _by_series("loggamma", lambda library, x, p: [library.loggamma(x), *_psi(library, x, p)], u, _at_pole)
+
+
+def sinc(u: Any) -> Any:
+    """sin(u) / u, also at 0, as in SymPy. NumPy's `np.sinc` works on pyramids too, and keeps its factor of pi.
+
+    >>> (x,) = pyr.variables("x", order=4, exact=True)
+    >>> pyr.sinc(x)
+    1 - 1/6 x^2 + 1/120 x^4 + O(x^5)
+    """
+
+    def series(library: Any, x: Any, p: int) -> list[Any]:
+        if x == 0:
+            return [(k + 1) % 2 * (-1) ** (k // 2) * (x + 1) / factorial(k + 1) for k in range(p + 1)]
+        if not is_sympy(x):  # near 0 each step of the quotient below cancels as many digits as x has leading zeros
+            from ._multiprecision import new_context
+
+            library = new_context(library.prec + (p + 2) * (max(0, -library.mag(x)) + p.bit_length()))
+            x = library.convert(x)
+        sine = [library.sin(x), library.cos(x), -library.sin(x), -library.cos(x)]
+        h = [sine[0] / x]
+        for k in range(1, p + 1):
+            h.append((sine[k % 4] / factorial(k) - h[-1]) / x)
+        return h
+
+    return _by_series("sinc", series, u)
+
+
+def _bessel(name: str, inner: int, outer: int, regular: bool) -> Any:
+    """The k-th derivative of Z_nu is (outer / 2)^k times the sum over i of inner^i binomial(k, i) Z_(nu - k + 2 i)."""
+
+    def function(nu: Any, u: Any) -> Any:
+        from ._arithmetic import whole_exponent
+        from ._exact import rationalize
+        from ._multiprecision import to_context
+
+        if holds_pyramid(nu) or classify(nu)[0].ndim:
+            raise TypeError(f"the order nu of {name} must be a single number; got {type(nu).__name__}")
+        if holds_pyramid(u):
+            u = gather(u) + 0 * gather(nu, gather(u))  # in the kind that holds nu too
+
+        def series(library: Any, x: Any, p: int) -> list[Any]:
+            order = rationalize(nu) if is_sympy(x) else to_context(nu, library)
+            Z = {n: getattr(library, name)(order + n, x) for n in range(-p, p + 1)}
+            sums = (sum(inner**i * comb(k, i) * Z[2 * i - k] for i in range(k + 1)) for k in range(p + 1))
+            return [outer**k * total / (2**k * factorial(k)) for k, total in enumerate(sums)]
+
+        entire = regular and whole_exponent(nu) is not None
+        return _by_series(name, series, u, lambda x: x == 0 and not entire)
+
+    function.__name__ = function.__qualname__ = name
+    function.__doc__ = f"""The Bessel function {name[-1].upper()} of order nu.
+
+    >>> (x,) = pyr.variables("x", order=1, at=2, exact=True)
+    >>> pyr.{name}(0, x).value
+    {name}(0, 2)
+    """
+    return function
+
+
+besselj, bessely = _bessel("besselj", -1, 1, True), _bessel("bessely", -1, 1, False)
+besseli, besselk = _bessel("besseli", 1, 1, True), _bessel("besselk", 1, -1, False)
