@@ -1,0 +1,110 @@
+"""The complete variational equations, written out in SymPy (section S.5). Pyramid arithmetic plays no part here."""
+
+from collections.abc import Sequence
+from math import factorial, prod
+from typing import Any
+
+import numpy as np
+
+from ..algebra._kinds import is_sympy
+from ..algebra._limits import TooLargeError, whole
+from ..algebra._monomials import checked_count, count, exponents
+from ..algebra._pyramid import Pyramid
+from ..recipe import RK4
+from ._map import TaylorMap
+from ._right_side import entries_of
+from ._runge_kutta import rkf45
+from ._taylor_method import checked_span
+
+Exponents = tuple[int, ...]
+
+
+class VariationalEquations:
+    """The differential equations for the Taylor coefficients of the flow of dz/dt = f(z, t), through an order.
+
+    Write z = zd + zeta, where zd is the design orbit, and expand zeta[a] = sum over k of h[a, k] x^k in the initial
+    deviations x. Here a counts from 0, and j and k are tuples of exponents. Then
+
+    - `h[a, k]` is the symbol for a coefficient. It prints as h1_7 for component 1 and the appendix's label r = 7;
+    - `forcing[a, j]` is g, the Taylor coefficient of zeta^j in f[a] about the design orbit (S.5.5);
+    - `universal[j, k]` is U, the coefficient of x^k in zeta^j, which is the same for every equation (S.5.10);
+    - `rates` maps each state symbol, then each h[a, k], to its time derivative: the sum over j of g U (S.5.9).
+
+    >>> z, t = sp.symbols("z t")
+    >>> system = pyr.VariationalEquations([-2 * t * z**2], [z], order=2)
+    >>> system.rates
+    {z: -2*t*z**2, h1_2: -4*h1_2*t*z, h1_3: -2*h1_2**2*t - 4*h1_3*t*z}
+    """
+
+    __module__ = "pyramids"
+
+    def __init__(self, formulas: Any, state: Sequence[Any], order: int, time: Any = None) -> None:
+        import sympy as sp
+
+        self.state, self.order = (state,) if is_sympy(state) else tuple(state), whole(order, "the order")
+        m = len(self.state)
+        if not m or len(set(self.state)) < m or not all(is_sympy(s) and s.is_Symbol for s in self.state):
+            raise ValueError(f"the state must be distinct SymPy symbols; got {state!r}")
+        if (terms := count(m * (checked_count(m, order) - 1), min(order, 2)) * 2**order) > 10**9 or order > 30:
+            raise TooLargeError(f"these equations would have very roughly {terms:.0e} terms. Use taylor_map.")
+        f = [sp.sympify(formula, strict=True) for formula in entries_of(formulas, m)]
+        others = {s.name: s for formula in f for s in formula.free_symbols if s not in self.state}
+        self.time = others.get("t", sp.Dummy("t")) if time is None else time
+        J: list[Exponents] = [tuple(j) for j in exponents(m, order).tolist()][1:]
+        self.h = {(a, k): sp.Symbol(f"h{a + 1}_{r}") for a in range(m) for r, k in enumerate(J, start=2)}
+        if clash := {s.name for s in self.h.values()} & {*others, *(s.name for s in self.state)}:
+            raise ValueError(f"the name {clash.pop()} is needed for a coefficient; please rename that symbol")
+        self.forcing = {(a, j): f[a].diff(*zip(self.state, j)) / prod(map(factorial, j)) for a in range(m) for j in J}
+        self.universal = self._universal(J)
+        self.rates = dict(zip(self.state, f))
+        for (a, k), symbol in self.h.items():
+            self.rates[symbol] = sp.Add(*(self.forcing[a, j] * self.universal[j, k] for j in J))
+
+    def _universal(self, J: list[Exponents]) -> dict[tuple[Exponents, Exponents], Any]:
+        """zeta^j is zeta[a] times a lower power. Collecting x^k in that product gives U[j, k]."""
+        import sympy as sp
+
+        ring, *generators = sp.ring([*self.h.values(), sp.Dummy()], sp.ZZ)
+        h, zero = dict(zip(self.h, generators)), (0,) * len(self.state)
+        powers: dict[Exponents, dict[Exponents, Any]] = {zero: {zero: 1}}
+        for j in J:
+            a = next(a for a, n in enumerate(j) if n)
+            powers[j] = {}
+            for i, c in powers[(*j[:a], j[a] - 1, *j[a + 1 :])].items():
+                for n in J[: count(len(j), self.order - sum(i)) - 1]:
+                    k = tuple(x + y for x, y in zip(i, n))
+                    powers[j][k] = powers[j].get(k, 0) + c * h[a, n]
+        return {(j, k): powers[j].get(k, ring.zero).as_expr() for j in J for k in J}
+
+    def equations(self) -> list[Any]:
+        """The whole system as SymPy equations, for display."""
+        import sympy as sp
+
+        t = sp.Symbol(self.time.name)
+        return [sp.Eq(sp.Derivative(s, t), rate, evaluate=False) for s, rate in self.rates.items()]
+
+    def integrate(
+        self, at: Any, span: Sequence[Any], *, steps: int | None = None, tol: float | None = None
+    ) -> TaylorMap:
+        """The Taylor map, by integrating the system as plain numbers: with `rkf45`, or with so many steps of `rk4`.
+
+        >>> z, t = sp.symbols("z t")
+        >>> pyr.VariationalEquations([-2 * t * z**2], [z], order=2).integrate([1], (0, 1))[0]
+        0.5 + 0.25 x1 - 0.125 x1^2 + O(x1^3)
+        """
+        import sympy as sp
+
+        m, unknowns, rates = len(self.state), list(self.rates), list(self.rates.values())
+        if free := sp.Tuple(*rates).free_symbols - {*unknowns, self.time}:
+            raise ValueError(f"give values to {', '.join(sorted(map(str, free)))} before integrating")
+        if np.shape(at) != (m,):
+            raise ValueError(f"`at` needs one value for each of the {m} equations; got shape {np.shape(at)}")
+        F = sp.lambdify([unknowns, self.time], rates, cse=True, dummify=True)
+        start, end = map(float, checked_span(span))
+        y = np.concatenate([np.array(at, dtype=float), np.eye(m, len(self.h) // m).ravel()])
+        y = (
+            rkf45(F, y, start, end, tol)
+            if steps is None
+            else RK4(F, y, start, (end - start) / whole(steps, "steps", 1), steps)
+        )
+        return TaylorMap(Pyramid(np.column_stack([y[:m], y[m:].reshape(m, -1)]), m), at)

@@ -1,0 +1,7 @@
+"""Matplotlib pictures for the course. Each takes `ax=` and returns the Axes."""
+
+from ._pictures import degree_sizes, monomial_grid
+from ._slider import slider
+from ._style import COLORS, use_style
+
+__all__ = ["COLORS", "degree_sizes", "monomial_grid", "slider", "use_style"]

@@ -1,0 +1,59 @@
+"""A slider over frames that are drawn beforehand. It needs no kernel and no network, so it works on a static page."""
+
+import base64
+import html
+import io
+from collections.abc import Callable, Iterable
+from typing import Any
+
+_MOVE = (
+    "const box = this.closest('.pyramids-slider');"
+    "box.querySelectorAll('img').forEach((frame, i) => {"
+    "frame.style.display = i == this.value ? 'block' : 'none';"
+    "if (i == this.value) box.querySelector('output').textContent = frame.alt; });"
+)
+
+
+class Slider:
+    def __init__(self, captions: list[str], frames: list[bytes], start: int) -> None:
+        self.captions, self.frames, self.start = captions, frames, start
+
+    def __repr__(self) -> str:
+        return f"<slider from {self.captions[0]} to {self.captions[-1]}>"
+
+    def _repr_html_(self) -> str:
+        images = "".join(
+            f'<img alt="{html.escape(caption)}" src="data:image/png;base64,{base64.b64encode(frame).decode()}" '
+            f'style="max-width: 100%; display: {"block" if i == self.start else "none"}">'
+            for i, (caption, frame) in enumerate(zip(self.captions, self.frames))
+        )
+        return (
+            '<div class="pyramids-slider tex2jax_ignore mathjax_ignore"><label style="display: block">'
+            f'<input type="range" min="0" max="{len(self.frames) - 1}" value="{self.start}" autocomplete="off" '
+            f'oninput="{html.escape(_MOVE)}" style="width: 55%; vertical-align: middle; margin-right: 1em">'
+            f"<output>{html.escape(self.captions[self.start])}</output></label>{images}</div>"
+        )
+
+
+def slider(draw: Callable[[Any], Any], values: Iterable[Any], label: str, start: int = 0) -> Slider:
+    """A slider over the pictures draw(value), beginning at frame `start`. `draw` returns a new Figure or its Axes.
+
+    >>> from pyramids.plots import monomial_grid
+    >>> slider(lambda k: monomial_grid(2, 3, box=k), range(10), "position")
+    <slider from position = 0 to position = 9>
+    """
+    import matplotlib.pyplot as plt
+    from PIL import Image
+
+    captions, frames = [], []
+    for value in values:
+        figure, raw, small = draw(value).figure, io.BytesIO(), io.BytesIO()
+        figure.savefig(raw, format="png")
+        plt.close(figure)
+        picture = Image.open(raw).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
+        picture.save(small, format="png", optimize=True)
+        captions.append(f"{label} = {value:.6g}" if isinstance(value, float) else f"{label} = {value}")
+        frames.append(small.getvalue())
+    if not 0 <= start < len(frames):
+        raise ValueError(f"the slider cannot begin at frame {start}: it has {len(frames)} frames")
+    return Slider(captions, frames, start)

@@ -1,0 +1,56 @@
+"""Duffing's driven oscillator,  q'' + 2 beta q' + q + q^3 = -eps sin(omega tau).
+
+The appendix measures time by the phase t = omega tau, so that the drive has period 2 pi for every omega. Its variables
+are z = (q / omega, q' / omega^2, 1 / omega). The third never changes, and lets a map be expanded in omega.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..algebra._functions import sin
+from ..flows._integrate import taylor_map
+from ..flows._map import TaylorMap
+
+__all__ = ["eighth_order_map", "from_appendix", "rate", "to_appendix"]
+
+
+def rate(z: Any, t: Any, beta: Any = 0.1, eps: Any = 1.5) -> list[Any]:
+    """The right side in the appendix's variables (S.4.1).
+
+    >>> M = pyr.taylor_map(rate, [0.3, 0.4, 0.5], (0, 2 * np.pi), order=3, method="rk4", steps=100)
+    >>> M.value.round(6)
+    array([-0.049316,  0.439713,  0.5     ])
+    """
+    z1, z2, z3 = z
+    return [z2, -2 * beta * z3 * z2 - z3**2 * z1 - z1**3 - eps * sin(t) * z3**3, 0]
+
+
+def to_appendix(q: Any, velocity: Any, omega: Any) -> Any:
+    """The appendix's z, from q, q' and omega.
+
+    >>> to_appendix(0.6, 1.6, 2)
+    array([0.3, 0.4, 0.5])
+    """
+    return np.array(np.broadcast_arrays(q / omega, velocity / omega**2, 1 / omega))
+
+
+def from_appendix(z: Any) -> Any:
+    """q, q' and omega, from the appendix's z.
+
+    >>> from_appendix([0.3, 0.4, 0.5])
+    array([0.6, 1.6, 2. ])
+    """
+    return np.array([z[0] / z[2], z[1] / z[2] ** 2, 1 / z[2]])
+
+
+def eighth_order_map(**options: Any) -> TaylorMap:
+    """M8: one period for beta = 0.1 and eps = 25, about the unstable fixed point at omega = 1.285.
+
+    The options go to `taylor_map`.
+
+    >>> M8 = eighth_order_map()
+    >>> from_appendix(M8.fixed_point()).round(6)
+    array([1.260825, 2.05452 , 1.285   ])
+    """
+    return taylor_map(rate, to_appendix(1.26082, 2.05452, 1.285), (0, 2 * np.pi), 8, args=(0.1, 25), **options)
