@@ -47,6 +47,7 @@ from .algebra._functions import (
 from .algebra._pyramid import Pyramid, stack, variables
 from .algebra._special import apply_series, besseli, besselj, besselk, bessely, gamma, loggamma, sinc
 from .checks import cross_check
+from .files import load, save
 from .flows._code_list import code_list
 from .flows._control import IntegrationError
 from .flows._integrate import flow_series, taylor_map
@@ -96,6 +97,7 @@ __all__ = [
     "gamma",
     "hypot",
     "imag",
+    "load",
     "log",
     "log1p",
     "log2",
@@ -108,6 +110,7 @@ __all__ = [
     "right_side",
     "rk4",
     "rkf45",
+    "save",
     "sec",
     "sign",
     "sin",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from math import factorial, prod
 from typing import Any, NamedTuple
 
@@ -78,7 +79,9 @@ def _taylor_coefficients(formula: Any, point: dict[Any, Any], GAMMA: list[tuple[
         if any(j):
             a = max(a for a, n in enumerate(j) if n)
             derivative = derivatives[(*j[:a], j[a] - 1, *j[a + 1 :])].diff(symbols[a])
-            derivatives[j] = sp.expand_mul(derivative, deep=False)
+            # Multiplying out the sums in each term lets like terms collect, so that the derivatives stay short.
+            terms = (product(*map(sp.Add.make_args, sp.Mul.make_args(t))) for t in sp.Add.make_args(derivative))
+            derivatives[j] = sp.Add(*(sp.Mul(*factors) for term in terms for factors in term))
         value = (
             derivatives[j].subs(point, simultaneous=True)
             if derivatives[j].has(sp.Derivative)

@@ -209,5 +209,7 @@ class Calculus(Arithmetic):
             upper = d[d >= self.order / 2]
             if len(upper) and len(d) > 1:
                 d = upper if len(upper) > 1 else d[-2:]
+                above = logs[i][d] - np.polyval(np.polyfit(d, logs[i][d], 1), d) > -3
+                d = d[above] if above.sum() > 1 else d  # a degree that should vanish holds only rounding errors
                 radii[i] = np.exp(-np.polyfit(d, logs[i][d], 1)[0])
         return scalar(radii)

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,12 @@ def number(x: Any, spec: str = "", tex: bool = False) -> str:
     if x.imag:
         imaginary = number(x.imag, spec, tex) + ("i" if tex else "j")
         return f"{number(x.real, spec, tex)} + {imaginary}".replace("+ -", "- ") if x.real else imaginary
-    if hasattr(x.real, "_mpf_") and not spec:
+    if hasattr(x, "_mpf_") or hasattr(x, "_mpc_"):
         import mpmath
 
-        text = mpmath.nstr(x.real, 20)
+        text = (
+            format(Decimal(mpmath.nstr(x.real, x.real._mpf_[3] // 3 + 100)), spec) if spec else mpmath.nstr(x.real, 20)
+        )
     else:
         text = format(float(x.real) + 0.0, spec or ".8g")
     return re.sub(r"e\+?(-?)0*(\d+)$", r" \\times 10^{\1\2}", text) if tex else text

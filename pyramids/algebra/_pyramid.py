@@ -10,6 +10,7 @@ from ._calculus import Calculus
 from ._kinds import COMPLEX, FLOAT, classify, each, join, store
 from ._limits import require_memory, whole
 from ._monomials import checked_count, count, factorials
+from ._operand import Operand
 from ._storage import aligned, gather, holds_pyramid, parse_names, scalar, space, stored_together
 from ._substitution import compose, embed, evaluate
 
@@ -120,6 +121,7 @@ class Pyramid(Calculus):
         for new in values.values():
             classify(new)  # refuses text, which SymPy would evaluate
         c = each(lambda x: x.subs(values, simultaneous=True), self.coefficients)
+        c = each(lambda x: x.expand() if x.is_number else x, c)
         if any(x.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for x in c.flat):
             raise ZeroDivisionError(f"the series does not exist for {values}: a coefficient is infinite there")
         return type(self)(c, self.names, max_digits=self._kind.max_digits)
@@ -219,6 +221,10 @@ class Pyramid(Calculus):
             return same if ufunc is np.equal else ~same
         if ufunc is np.multiply and method == "__call__" and not options and isinstance(inputs[0], float):
             return inputs[1] * inputs[0]  # the Runge-Kutta loop's h * F
+        if method != "__call__" and "out" not in options:  # reduce, outer and the like
+            from ._numpy import call
+
+            return call(getattr(ufunc, method), self, inputs, options)
         return Calculus.__array_ufunc__(self, ufunc, method, *inputs, **options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -279,4 +285,6 @@ def stack(pyramids: Any) -> Pyramid:
     >>> np.linalg.det(pyr.stack([[1 + x, y], [y, 1]]))
     1 + x - y^2 + O(|x, y|^3)
     """
+    if not holds_pyramid(pyramids) and any(isinstance(x, Operand) for x in np.array(pyramids, dtype=object).flat):
+        return np.array(pyramids, dtype=object)  # type: ignore[return-value]  # F is being recorded
     return gather(pyramids)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._kinds import classify, each, is_sympy, join
+from ._operand import Operand
 from ._storage import gather, holds_pyramid
 from ._substitution import compose
 
@@ -34,6 +35,8 @@ def _by_series(name: str, series: Series, u: Any, singular: Callable[[Any], Any]
     from ._multiprecision import new_context, to_context, to_public
 
     plain = not holds_pyramid(u)
+    if plain and isinstance(u, Operand):
+        raise TypeError(f"{name} takes numbers and pyramids; got a {type(u).__name__}")
     if plain:
         from ._pyramid import Pyramid
 
@@ -83,7 +86,10 @@ def apply_series(f: Any, u: Any) -> Any:
     import sympy as sp
 
     s = sp.Dummy("s")
-    formula = sp.sympify(f(s), strict=True)
+    try:
+        formula = sp.sympify(f(s), strict=True)
+    except (TypeError, sp.SympifyError) as error:
+        raise TypeError(f"apply_series needs a function that takes SymPy symbols, as sp.sin does; got {f}") from error
     rough = (sp.Abs, sp.sign, sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
     if any(part.has(s) for part in formula.atoms(*rough, sp.re, sp.im, sp.arg, sp.conjugate, sp.DiracDelta)):
         raise ValueError(f"apply_series needs an analytic function; got {formula}")

@@ -49,6 +49,7 @@ class Control:
         self.floor: Array = np.ones(p + 1)
         self.span, self.tol, self.max_steps, self.progress = abs(float(span)), tol, max_steps, progress
         self.steps, self.trouble = 0, ""
+        self.shortest, self.too_short = self.span, 1e-20 * self.span
 
     def sizes(self, x: Any) -> Array:
         """The largest coefficient of each degree, for numbers, pyramids, or an array of their coefficients."""
@@ -82,7 +83,8 @@ class Control:
         return f
 
     def check_step(self, t: Any, h: Any) -> None:
-        if not abs(h) > 1e-14 * max(abs(t), 1e-6 * self.span):
+        self.shortest = min(self.shortest, abs(h))
+        if not abs(h) > max(1e-14 * abs(t), self.too_short):
             why = self.trouble or "The solution may have a singularity there, or F may jump or be NaN."
             raise IntegrationError(f"the step size collapsed at {at_time(t)}. {why}", t)
 
@@ -104,8 +106,8 @@ class Control:
     def refined(self, run: Callable[[], Sequence[Any]]) -> Sequence[Any]:
         """Run, and run again with lower floors while some degree of the results turns out far below its floor.
 
-        A degree that holds only rounding noise can never be resolved. Then the new run fails within a budget of steps,
-        and the one before it stands.
+        A degree that holds only rounding noise can never be resolved. Then the new run soon fails, because it asks for far
+        shorter or far more steps, and the one before it stands.
         """
         results = run()
         for _ in range(4):
@@ -115,6 +117,7 @@ class Control:
                 break
             self.floor = np.clip(smallest, 1e-290 / self.tol, self.floor)
             self.steps, self.max_steps = 0, min(self.max_steps, 10 * self.steps + 2000)
+            self.too_short = 1e-4 * self.shortest
             try:
                 results = run()
             except IntegrationError:

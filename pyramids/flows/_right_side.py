@@ -16,7 +16,8 @@ def entries_of(result: Any, m: int) -> list[Any]:
     """The m entries of what F returned: a list, a tuple, an array or a vector pyramid. One entry may come bare."""
     if result is None:
         raise TypeError(f"F must return {m} entries, one for each equation, but returned None")
-    entries = list(result) if isinstance(result, list | tuple) or getattr(result, "ndim", 0) else [result]
+    several = isinstance(result, list | tuple) or bool(getattr(result, "shape", None))
+    entries = list(result) if several else [result]
     if len(entries) != m:
         raise ValueError(f"F must return {m} entries, one for each equation; got {len(entries)}")
     if shape := next((np.shape(entry) for entry in entries if isinstance(entry, list | tuple)), None):

@@ -1,6 +1,6 @@
 """The complete variational equations, written out in SymPy (section S.5). Pyramid arithmetic plays no part here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import factorial, prod
 from typing import Any
 
@@ -17,6 +17,25 @@ from ._runge_kutta import rkf45
 from ._taylor_method import checked_span
 
 Exponents = tuple[int, ...]
+
+
+class _Expressions(Mapping[Any, Any]):
+    """Polynomials that become SymPy expressions only when asked for, since that is the slow part."""
+
+    def __init__(self, polynomials: dict[Any, Any]) -> None:
+        self.polynomials = polynomials
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.polynomials[key].as_expr()
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.polynomials)
+
+    def __len__(self) -> int:
+        return len(self.polynomials)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
 class VariationalEquations:
@@ -58,9 +77,11 @@ class VariationalEquations:
         self.universal = self._universal(J)
         self.rates = dict(zip(self.state, f))
         for (a, k), symbol in self.h.items():
-            self.rates[symbol] = sp.Add(*(self.forcing[a, j] * self.universal[j, k] for j in J))
+            self.rates[symbol] = sp.Add(
+                *(self.forcing[a, j] * self.universal[j, k] for j in J if self.forcing[a, j] != 0)
+            )
 
-    def _universal(self, J: list[Exponents]) -> dict[tuple[Exponents, Exponents], Any]:
+    def _universal(self, J: list[Exponents]) -> Mapping[Any, Any]:
         """zeta^j is zeta[a] times a lower power. Collecting x^k in that product gives U[j, k]."""
         import sympy as sp
 
@@ -74,7 +95,7 @@ class VariationalEquations:
                 for n in J[: count(len(j), self.order - sum(i)) - 1]:
                     k = tuple(x + y for x, y in zip(i, n))
                     powers[j][k] = powers[j].get(k, 0) + c * h[a, n]
-        return {(j, k): powers[j].get(k, ring.zero).as_expr() for j in J for k in J}
+        return _Expressions({(j, k): powers[j].get(k, ring.zero) for j in J for k in J})
 
     def equations(self) -> list[Any]:
         """The whole system as SymPy equations, for display."""

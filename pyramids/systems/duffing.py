@@ -23,7 +23,7 @@ def rate(z: Any, t: Any, beta: Any = 0.1, eps: Any = 1.5) -> list[Any]:
     array([-0.049316,  0.439713,  0.5     ])
     """
     z1, z2, z3 = z
-    return [z2, -2 * beta * z3 * z2 - z3**2 * z1 - z1**3 - eps * sin(t) * z3**3, 0]
+    return [z2, -2 * beta * z3 * z2 - z3**2 * z1 - z1**3 - eps * sin(t) * z3**3, 0 * z3]
 
 
 def to_appendix(q: Any, velocity: Any, omega: Any) -> Any:

@@ -1,0 +1,174 @@
+"""Our own format, version 1: JSON that keeps a pyramid or a map exactly. The manual describes every field."""
+
+import json
+import re
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ..algebra._kinds import COMPLEX, FLOAT, Kind, classify, each
+from ..algebra._limits import TooLargeError, whole
+from ..algebra._pyramid import Pyramid
+from ..algebra._storage import parse_names, space
+from ..flows._map import TaylorMap
+from ._text import FormatError
+
+VERSION = 1
+MAX_BITS = 10**7
+
+
+def _encode(u: Any) -> tuple[dict[str, Any], list[Any]]:
+    """The fields that describe a pyramid's kind, and its coefficients in one flat list."""
+    kind, c = u._kind, u._c.ravel()
+    if kind.native:
+        if not np.isfinite(c).all():
+            raise ValueError("cannot save a series with an infinite or NaN coefficient")
+        return {"kind": kind.name}, [[x.real, x.imag] for x in c.tolist()] if kind.is_complex else c.tolist()
+    from ._expressions import encode
+
+    if kind.name == "mpmath":
+        binary = lambda x: [hex(-x._mpf_[1] if x._mpf_[0] else x._mpf_[1]), int(x._mpf_[2])]
+        values = [[binary(x.real), binary(x.imag)] if kind.is_complex else binary(x) for x in c]
+        return {"kind": "mpmath complex" if kind.is_complex else "mpmath", "bits": kind.bits}, values
+    exact = each(kind.field.to_expression, c) if kind.generators else kind.give(c)
+    return {"kind": "sympy", "bits": kind.bits, "max_digits": kind.max_digits}, [encode(x) for x in exact]
+
+
+def write(item: Any) -> str:
+    """One field to a line, and then one coefficient to a line, so that an error can name its line."""
+    u = getattr(item, "pyramid", item)
+    fields: dict[str, Any] = {"format": "pyramids", "version": VERSION, "type": "pyramid"}
+    if isinstance(item, TaylorMap):
+        about, values = _encode(item._at)
+        fields |= {"type": "map", "parameters": item.parameters, "at": about | {"values": values}}
+    about, values = _encode(u)
+    fields |= {"names": u.names, "order": u.order, "shape": u.shape} | about
+    head = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in fields.items())
+    return "{\n" + head + ' "coefficients": [\n  ' + ",\n  ".join(map(json.dumps, values)) + "\n ]\n}\n"
+
+
+def _start(lines: list[str]) -> int | None:
+    """The line on which the JSON begins. A title may stand above it."""
+    return next((n for n, line in enumerate(lines) if re.match(r'\s*\{\s*("|$)', line)), None)
+
+
+def recognises(lines: list[str]) -> bool:
+    return _start(lines) is not None
+
+
+def _real(x: Any) -> float:
+    if type(x) not in (int, float) or not np.isfinite(float(x)):
+        raise ValueError(f"expected a finite number; got {x!r}")
+    return float(x)
+
+
+def _pair(x: Any) -> list[Any]:
+    if not isinstance(x, list) or len(x) != 2:
+        raise ValueError(f"expected a list of two; got {x!r}")
+    return x
+
+
+class _Reader:
+    """Reads the fields, and remembers which one it is at."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.key = text, "format"
+        self.index: int | None = None
+
+    def get(self, fields: Any, key: str, kind: type) -> Any:
+        self.key, self.index = key, None
+        if not isinstance(fields.get(key), kind) or isinstance(fields[key], bool):
+            found = f"got {str(fields[key])[:60]}" if key in fields else "it is missing"
+            raise ValueError(f'the field "{key}" must be of type {kind.__name__}; {found}')
+        return fields[key]
+
+    def line(self) -> int:
+        """The line of the field, or of the entry of its list, that is being read."""
+        found = list(re.finditer(rf'"{self.key}"\s*:\s*\[?\s*', self.text))
+        place = found[-1].end() if found else self.text.index("{")
+        for _ in range(self.index or 0):
+            place = json.JSONDecoder().raw_decode(self.text, place)[1]
+            place = re.compile(r"\s*,?\s*").match(self.text, place).end()  # type: ignore[union-attr]
+        return self.text.count("\n", 0, place) + 1
+
+    def numbers(self, fields: Any, key: str, length: int) -> tuple[Any, Kind]:
+        name = self.get(fields, "kind", str)
+        if name not in ("float", "complex", "mpmath", "mpmath complex", "sympy"):
+            raise ValueError(f"there is no kind of coefficient called {name!r}")
+        bits = 53 if name in ("float", "complex") else self.get(fields, "bits", int)
+        if not (name != "sympy") <= bits <= MAX_BITS:
+            raise ValueError(f"{bits} bits is no usable precision")
+        kind, one = self._decoder(name, bits)
+        entries, values = self.get(fields, key, list), []
+        if len(entries) != length:
+            raise ValueError(f'"{key}" must have {length} entries; got {len(entries)}')
+        for self.index, entry in enumerate(entries):
+            values.append(one(entry))
+        array = np.array(values, dtype=object)
+        if kind is None:
+            from ..algebra._exact import exact_kind
+
+            generators = getattr(classify(array)[1], "generators", ())
+            kind = exact_kind(generators, bits, fields.get("max_digits")) if generators or not bits else FLOAT
+        return kind.take(array), kind
+
+    def _decoder(self, name: str, bits: int) -> tuple[Any, Any]:
+        if name in ("float", "complex"):
+            return (FLOAT, _real) if name == "float" else (COMPLEX, lambda x: complex(*map(_real, _pair(x))))
+        import mpmath
+
+        from ..algebra._multiprecision import multiprecision
+        from ._expressions import decode, read_integer
+
+        if name == "sympy":
+            return None, decode
+
+        def binary(x: Any) -> Any:
+            mantissa, exponent = _pair(x)
+            if type(exponent) is not int:
+                raise ValueError(f"expected a whole exponent; got {exponent!r}")
+            return mpmath.libmp.from_man_exp(read_integer(mantissa), exponent)
+
+        if name == "mpmath":
+            return multiprecision(bits, False), lambda x: mpmath.mp.make_mpf(binary(x))
+        return multiprecision(bits, True), lambda x: mpmath.mp.make_mpc(tuple(map(binary, _pair(x))))
+
+    def item(self, fields: Any) -> Any:
+        if fields.get("format") != "pyramids":
+            raise ValueError('this JSON is not a pyramids file: it lacks "format": "pyramids"')
+        if (version := self.get(fields, "version", int)) != VERSION:
+            raise ValueError(
+                f"the file has format version {version}, and this release reads {VERSION}. Upgrade pyramids."
+            )
+        if (what := self.get(fields, "type", str)) not in ("pyramid", "map"):
+            raise ValueError(f'the type must be "pyramid" or "map"; got {what!r}')
+        names = parse_names(self.get(fields, "names", list))
+        if re.search("[\udc80-\udcff]", "".join(names)):
+            raise ValueError("a name is not valid UTF-8. Save the file as UTF-8.")
+        where = space(names, whole(self.get(fields, "order", int), "the order"))
+        shape = [whole(n, "a length") for n in self.get(fields, "shape", list)]
+        c, kind = self.numbers(fields, "coefficients", prod(shape) * where.L)
+        u = Pyramid._make(c.reshape(*shape, where.L), where, kind)
+        if what == "pyramid":
+            return u
+        at, kind = self.numbers(self.get(fields, "at", dict), "values", where.m)
+        M = TaylorMap(u, None, self.get(fields, "parameters", list))
+        M._at = Pyramid._make(at[:, None], space(names, 0), kind)
+        return M
+
+
+def read(lines: list[str], order: int | None, names: Any) -> Any:
+    start = _start(lines) or 0
+    reader = _Reader("\n" * start + "\n".join(lines[start:]))
+    try:
+        item = reader.item(json.loads(reader.text))
+    except json.JSONDecodeError as error:
+        raise FormatError(f"the JSON is malformed or cut short ({error.msg})", error.lineno) from None
+    except TooLargeError as error:
+        raise TooLargeError(f"line {reader.line()}: {error}") from None
+    except (ValueError, TypeError, ArithmeticError, AttributeError, RecursionError) as error:
+        raise FormatError(str(error), reader.line()) from error
+    if order not in (None, item.order) or names not in (None, item.names):
+        raise ValueError(f"the file stores its order, {item.order}, and its names, {item.names}; others were given")
+    return item

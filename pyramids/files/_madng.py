@@ -1,0 +1,89 @@
+"""MAD-NG's printout of a real or complex series, or of a map."""
+
+import re
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from ._printout import HEADER, ZERO, Terms, build, check_size, cleaned, refuse_stray_row
+from ._text import FormatError
+
+_N = r" ?= ?(\d{1,30})"
+_TITLE = re.compile(rf".*: ?([RC]), ?NV{_N}, ?MO{_N}(?:, ?NP{_N}, ?PO{_N})?(?:, ?NO ?=(.*))?$")
+_MAP = re.compile(r"\[(\d{1,9})[RC]\].*=$")
+
+
+@dataclass
+class _Map:
+    """The series that follow one heading such as [4R], or that have none."""
+
+    promised: int | None
+    series: list[Terms] = field(default_factory=list)
+    sizes: tuple[int, int, int] | None = None  # variables, order, parameters
+    is_complex: bool = False
+
+
+def recognises(lines: list[str]) -> bool:
+    return any(re.search(r"\bNV ?= ?\d+, ?MO\b", text) or _MAP.match(text) for _, text in cleaned(lines))
+
+
+def read(lines: list[str], order: int | None, names: Any) -> Any:
+    maps: list[_Map] = []
+    state, n, partial = "between", 0, ""  # then "title", then "rows"
+
+    def close(line: int, whole_map: bool) -> None:
+        if state == "title" or (state == "rows" and not maps[-1].series[-1].lines):
+            raise FormatError("a series is cut short: it has neither a row nor ALL COMPONENTS ZERO", line)
+        if whole_map and maps and maps[-1].promised not in (None, len(maps[-1].series)):
+            raise FormatError(f"the map should have {maps[-1].promised} series, but has {len(maps[-1].series)}", line)
+
+    for n, text in cleaned(lines):
+        if heading := _MAP.match(text):
+            close(n, True)
+            maps.append(_Map(int(heading[1])))
+            state = "between"
+        elif title := _TITLE.match(text):
+            close(n, False)
+            maps = maps or [_Map(None)]
+            NV, MO, NP, PO = (int(x or 0) for x in title.groups()[1:5])
+            last = maps[-1]
+            if not NV or (last.sizes and last.sizes[::2] != (NV, NP)):
+                raise FormatError("the series of one map must have the same variables, and at least one", n)
+            check_size(NV + NP, MO, len(last.series) + 1, n)
+            last.sizes = (NV, min(MO, last.sizes[1]) if last.sizes else MO, NP)
+            last.is_complex |= title[1] == "C"
+            last.series.append(Terms())
+            if (NP and PO < MO) or any(int(x) < MO for x in re.findall(r"\d{1,9}", title[6] or "")):
+                partial = (
+                    partial or f"line {n} limits the degree in some variables or parameters to less than MO = {MO}"
+                )
+            state = "title"
+        elif state == "title" and set(text) == {"*"}:
+            pass
+        elif state in ("title", "rows") and ZERO.match(text) and not maps[-1].series[-1].lines:
+            state = "between"
+        elif state == "title" and HEADER.match(text):
+            state = "rows"
+        elif state == "rows" and (text[0].isdigit() or not maps[-1].series[-1].lines):
+            maps[-1].series[-1].add_row(text, n, NV, NP)
+        elif state == "title" or HEADER.match(text) or re.search(r": ?[RC],", text):
+            raise FormatError(f"expected the heading of a series, and then its rows; got {text!r}", n)
+        else:
+            refuse_stray_row(text, n)
+    close(n, True)
+    results = [_pyramid(one, order, names, n) for one in maps]
+    if partial:
+        warnings.warn(f"{partial}. The terms beyond that limit were never computed, and read as 0.", stacklevel=3)
+    return results[0] if len(results) == 1 else results
+
+
+def _pyramid(one: _Map, order: int | None, names: Any, line: int) -> Any:
+    if one.sizes is None:
+        raise FormatError("the map has no series", line)
+    NV, MO, NP = one.sizes
+    if order not in (None, MO):
+        raise ValueError(f"the file stores its order, {MO}, but order={order} was given")
+    default = [f"x{a + 1}" for a in range(NV)] + [f"k{a + 1}" for a in range(NP)]
+    u = build(one.series, MO, names, default)
+    u = u.astype(complex) if one.is_complex else u
+    return u[0] if one.promised is None and len(u) == 1 else u

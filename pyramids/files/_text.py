@@ -1,0 +1,54 @@
+"""Getting text out of a file and into one."""
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+
+class FormatError(ValueError):
+    """A file is malformed or cut short."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message if line is None else f"line {line}: {message}")
+
+
+def read_lines(path: str | os.PathLike[str]) -> list[str]:
+    """The lines of a file in UTF-8, UTF-16 or UTF-32, with any line ends.
+
+    Bytes that are not UTF-8 become lone surrogates. In a title they do no harm, and elsewhere a reader refuses them.
+    """
+    data = Path(path).read_bytes()
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data[:200].count(0) > len(data[:200]) / 3:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+    return [line.lstrip("\ufeff") for line in re.split(r"\r\r\n|\r\n|\r|\n", text.rstrip("\x1a\0"))]
+
+
+def write_atomically(path: str | os.PathLike[str], text: str) -> None:
+    """Write beside the target and then rename, so that the target is always either the old file or the new."""
+    target = Path(os.path.realpath(path))
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"cannot save {os.fspath(path)}: its folder does not exist")
+    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+        raise PermissionError(f"cannot save {os.fspath(path)}: it is there already, and is no writable file")
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
+    try:
+        with open(draft, "x", encoding="ascii", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
