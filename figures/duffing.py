@@ -1,0 +1,75 @@
+"""Draw duffing.png: the cascade and the strange attractor of the polynomial M8, beside those of the equation."""
+
+import io
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
+from PIL import Image
+
+import pyramids as pyr
+from pyramids import plots
+from pyramids.systems import duffing
+
+BETA, EPS, STEPS = 0.1, 25, 150
+OMEGAS, CHAOTIC = np.linspace(1.264, 1.2925, 840), 1.2902
+Q_RANGE = (0.74, 1.58)
+M8 = duffing.eighth_order_map()
+
+
+def polynomial(z, omega):
+    """(q, q') one period later, by the Taylor map."""
+    return duffing.from_appendix(M8(duffing.to_appendix(*z, omega)))[:2]
+
+
+def equation(z, omega):
+    """(q, q') one period later, by integration."""
+
+    def F(z, t):
+        q, velocity = z
+        return [velocity / omega, -(2 * BETA * velocity + q + q * q * q + EPS * np.sin(t)) / omega]
+
+    return pyr.rk4(F, z, 0, 2 * np.pi / STEPS, STEPS)
+
+
+def settled(turn, omega, starts, skip, keep):
+    """Rows q, q' and omega of the iterates after the first `skip`, on orbits that start near the fixed point."""
+    q, velocity, _ = duffing.from_appendix(M8.fixed_point_series()(1 / omega - 1 / 1.285))
+    z = np.array(np.broadcast_arrays(q + np.linspace(0.002, 0.04, starts)[:, None], velocity))
+    points = np.stack([z := turn(z, omega) for _ in range(skip + keep)][skip:], axis=1)
+    return np.reshape(np.broadcast_arrays(*points, omega), (3, -1))
+
+
+def main():
+    plots.use_style()
+    plt.rcParams.update({"font.size": 13, "axes.titlesize": 14, "axes.titlelocation": "left"})
+    figure, axes = plt.subplots(2, 2, figsize=(14, 7), sharex="col", width_ratios=[1.9, 1])
+    rows = [
+        (polynomial, plots.COLORS["blue"], "One Taylor map of order 8, iterated"),
+        (equation, plots.COLORS["black"], "Duffing's equation, integrated"),
+    ]
+    for (cascade, attractor), (turn, colour, title) in zip(axes, rows):
+        q, _, omega = settled(turn, OMEGAS, starts=8, skip=220, keep=160)
+        extent = (OMEGAS[0], OMEGAS[-1], *Q_RANGE)
+        visits = np.histogram2d(q, omega, (280, len(OMEGAS)), (Q_RANGE, extent[:2]))[0]
+        shades = LinearSegmentedColormap.from_list("shades", ["white", colour])
+        cascade.imshow(visits**0.7, shades, vmax=16**0.7, origin="lower", extent=extent, aspect="auto")
+        cascade.plot(CHAOTIC, Q_RANGE[0], "^", color=plots.COLORS["orange"], ms=9, clip_on=False, zorder=3)
+        cascade.set_title(title, color=colour, weight="bold")
+        cascade.set_ylabel("$q$, once in each period")
+
+        q, velocity, _ = settled(turn, CHAOTIC, starts=2000, skip=40, keep=40)
+        attractor.plot(q, velocity, ".", color=colour, ms=1.2, mew=0)
+        attractor.set(title=rf"its attractor at $\omega$ = {CHAOTIC}", ylabel="$q'$", ylim=(1.74, 2.13))
+    axes[1, 0].set_xlabel(r"driving frequency $\omega$")
+    axes[1, 1].set_xlabel("$q$")
+
+    raw = io.BytesIO()
+    figure.savefig(raw, format="png", dpi=100)
+    picture = Image.open(raw).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    picture.save(Path(__file__).with_suffix(".png"), optimize=True)
+
+
+if __name__ == "__main__":
+    main()
