@@ -74,6 +74,9 @@ def _taylor_coefficients(formula: Any, point: dict[Any, Any], GAMMA: list[tuple[
     """By differentiation: each derivative is taken from one of the degree below."""
     import sympy as sp
 
+    if formula.is_polynomial(*point):  # as a polynomial, a nested formula such as an iterated map stays small
+        polynomial = sp.Poly(sp.poly(formula, *point) if formula.has(*point) else formula, *point)
+        return [polynomial.diff(*zip(point, j)).as_expr().xreplace(point) / prod(map(factorial, j)) for j in GAMMA]
     symbols, derivatives, coefficients = list(point), {GAMMA[0]: formula}, []
     for j in GAMMA:
         if any(j):

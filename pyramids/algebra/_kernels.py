@@ -7,7 +7,9 @@ from math import prod
 
 import numpy as np
 
-from ._kinds import Kind
+from . import _fast
+from ._fast import _calls
+from ._kinds import FLOAT, Kind
 from ._limits import Array, cached_table, require_memory
 from ._monomials import Boxes, block, boxes, boxes_of_degree, count, product_positions, split
 
@@ -17,16 +19,27 @@ CHUNK = 2**16  # products formed at a time, so that they stay in the processor's
 
 def product(U: Array, V: Array, m: int, p: int, kind: Kind) -> Array:
     """W[k] = the sum over box k of U[j] V[k - j]: the recipe's PROD."""
+    if (
+        kind is FLOAT
+        and _fast.loaded
+        and U.ndim == V.ndim == 1
+        and (w := _calls.single_product(U, V, m, p)) is not None
+    ):
+        return w
     if U.shape != V.shape:
         U, V = np.broadcast_arrays(U, V)
         require_memory(U.size * U.itemsize, f"a product of shape {U.shape[:-1]}")
-    if kind.native and count(2 * m, p) <= CHUNK:
+    if kind.native and (W := _calls.product(U, V, m, p, 0, p)) is not None:
+        return W
+    if kind.native and _calls.pairs(m, p) <= CHUNK:
         return _box_sums(U, V, boxes(m, p))
     return np.concatenate([kind.tidy(product_degree(U, V, m, p, d, kind)) for d in range(p + 1)], axis=-1)
 
 
 def product_degree(U: Array, V: Array, m: int, p: int, d: int, kind: Kind) -> Array:
     """The part of degree d of the product of two arrays of the same shape."""
+    if kind.native and (W := _calls.product(U, V, m, p, d, d)) is not None:
+        return W
     tabulated = count(2 * m, p) <= MAX_PAIRS
     if kind.native and tabulated:
         return _box_sums(U, V, boxes_of_degree(m, p, d))

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ._fast import _calls
 from ._kernels import product_degree
-from ._kinds import Kind, classify, join
+from ._kinds import FLOAT, Kind, classify, join
 from ._limits import Array
 from ._monomials import block, degrees
 from ._rules import RULES, Equation
@@ -17,6 +18,12 @@ from ._rules import RULES, Equation
 
 def quotient(u: Array, v: Array, m: int, p: int, kind: Kind) -> Array:
     """h = u / v. From u = h v:   h_d = (u_d - [h v]_d) / v_0,   where the bracket does not hold h_d yet."""
+    if (
+        kind is FLOAT
+        and u.ndim == v.ndim == 1
+        and (h := _calls.function("quotient", np.array([u, v]), m, p)) is not None
+    ):
+        return h
     u, v = np.broadcast_arrays(u, v)
     h = kind.zeros(u.shape)
     for d in range(p + 1):
@@ -72,6 +79,8 @@ def _check_domain(name: str, values: Array, kind: Kind, label: str) -> None:
 
 def elementary(name: str, u: Array, m: int, p: int, kind: Kind, *more: Array, label: str = "") -> tuple[Array, Kind]:
     """The coefficients of a function of the table, and their kind. `more` holds a constant exponent or base."""
+    if kind is FLOAT and u.ndim == 1 and (h := _calls.function(name, u, m, p, *map(np.ndarray.item, more))) is not None:
+        return h, kind
     rule, label = RULES[name], label or name
     values, *more_values = (a if kind.name == "mpmath" else kind.give(a) for a in (u[..., :1], *more))
     with np.errstate(all="ignore"):

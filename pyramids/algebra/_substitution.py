@@ -4,6 +4,7 @@ from math import prod
 
 import numpy as np
 
+from ._fast import _calls
 from ._kernels import product
 from ._kinds import Kind
 from ._limits import Array, require_memory
@@ -14,6 +15,8 @@ CHUNK = 2**17  # values of monomials held at a time
 
 def evaluate(c: Array, x: Array, m: int, p: int, kind: Kind) -> Array:
     """The polynomials c, of shape (k, L), at the points x, of shape (m, n). Each monomial costs one product."""
+    if (result := _calls.evaluate(c, x, m, p)) is not None:
+        return result
     L, n = count(m, p), x.shape[1]
     width = max(1, min(n, CHUNK // L))
     steps = [(a, block(m, d), new, block(m, d - 1), old) for d in range(1, p + 1) for a, new, old in children(m, d)]

@@ -106,8 +106,8 @@ class Control:
     def refined(self, run: Callable[[], Sequence[Any]]) -> Sequence[Any]:
         """Run, and run again with lower floors while some degree of the results turns out far below its floor.
 
-        A degree that holds only rounding noise can never be resolved. Then the new run soon fails, because it asks for far
-        shorter or far more steps, and the one before it stands.
+        A degree that holds only rounding noise can never be resolved. Then the new run soon fails, because it asks
+        for far shorter or far more steps, and the one before it stands.
         """
         results = run()
         for _ in range(4):

@@ -1,7 +1,7 @@
 """`taylor_map`: integrate pyramids in place of numbers, and out comes the Taylor map."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
@@ -16,7 +16,8 @@ from ..recipe import RK4
 from ._code_list import code_list
 from ._control import Control, IntegrationError, IntegrationOverflow, at_time, checked_tolerance
 from ._map import TaylorMap
-from ._right_side import bind, on_arrays, on_pyramids, right_side
+from ._recorded import Accelerated
+from ._right_side import bind, on_pyramids, right_side
 from ._runge_kutta import dop853, fehlberg, times_for
 from ._taylor_method import checked_span, order_for, steps_of
 from ._time_series import horner, time_series
@@ -84,37 +85,47 @@ def _progress_bar(wanted: bool, start: Any, end: Any) -> Iterator[Callable[[Any]
         yield lambda t: bar.update(int(100 * ((t - start) / (end - start))) - bar.n)
 
 
+def _finite_state(Z: Any) -> bool:
+    """mpmath numbers never overflow, so they count as infinite from 10^10000 on."""
+    c = Z if isinstance(Z, np.ndarray) else Z._c
+    if c.dtype != object:
+        return bool(np.isfinite(c).all())
+    return Z.kind != "mpmath" or all(x.context.mag(x) < 33_220 for x in c.flat)
+
+
+def _checked_steps(advance: Callable[..., Any], Z: Any, t: Any, h: Any, n: int) -> Any:
+    """n steps. If they fail they are taken again one at a time, to find out when."""
+    if n > 1:
+        with suppress(ValueError, ArithmeticError):
+            if _finite_state(new := advance(Z, t, h, n)):
+                return new
+    for now in (t + i * h for i in range(n)):
+        try:
+            Z = advance(Z, now, h, 1)
+        except (ValueError, ArithmeticError) as error:
+            error.args = (f"in the step from {at_time(now)}: {error}",)
+            raise
+        if not _finite_state(Z):
+            raise IntegrationOverflow(
+                f"the solution overflowed, or F gave NaN, in the step from {at_time(now)} to {at_time(now + h)}. "
+                "It may have a singularity there, or the steps may be too long.",
+                now,
+            )
+    return Z
+
+
 def _fixed_steps(advance: Callable[..., Any], Z: Any, legs: list[Any], steps: int, progress: Any) -> list[Any]:
     """Equal steps. With several output times, each leg gets its share of them, rounded up."""
-    states = []
+    states, at_once = [], 1 + steps // 50 if isinstance(Z, np.ndarray) else 1
     for start, end in pairwise(legs):
-        share = 1 if len(legs) == 2 else 0 if start == end else float((end - start) / (legs[-1] - legs[0]))
-        n = int(np.ceil(steps * share - 1e-9)) if start != end else 0
-        for i in range(n):
-            h = (end - start) / n
-            t = start + i * h
-            try:
-                Z = advance(Z, t, h)
-            except (ValueError, ArithmeticError) as error:
-                if isinstance(error, OverflowError) and isinstance(Z, np.ndarray):
-                    raise IntegrationOverflow(f"the solution overflowed at {at_time(t)}: {error}", t) from error
-                error.args = (f"in the step from {at_time(t)}: {error}",)
-                raise
-            c = Z if isinstance(Z, np.ndarray) else Z._c
-            if not (np.isfinite(c).all() if c.dtype != object else Z._kind.bits == 0 or Z._kind.parameters or _tame(c)):
-                raise IntegrationOverflow(
-                    f"the solution overflowed, or F gave NaN, in the step from {at_time(t)} to {at_time(t + h)}. "
-                    "It may have a singularity there, or the steps may be too long.",
-                    t,
-                )
-            progress(t + h)
+        share = 0 if start == end else 1 if len(legs) == 2 else float((end - start) / (legs[-1] - legs[0]))
+        n = max(1, int(np.ceil(steps * share - 1e-9))) if share else 0
+        for i in range(0, n, at_once):
+            h, taken = (end - start) / n, min(at_once, n - i)
+            Z = _checked_steps(advance, Z, start + i * h, h, taken)
+            progress(start + (i + taken) * h)
         states.append(Z)
     return states
-
-
-def _tame(c: Any) -> bool:
-    """mpmath numbers never overflow, so they are stopped at 10^(10^4) instead."""
-    return all(x.context.mag(x) < 33_220 for x in c.flat)
 
 
 def taylor_map(
@@ -224,7 +235,7 @@ def _solve(
     legs = times_for(kind, *legs) if kind.bits and not kind.parameters else legs
     tol = checked_tolerance(tol, kind.bits or 53)
     raw = kind.native and method != "taylor"  # bare arrays of coefficients go through the same loops, faster
-    f, first = (on_arrays(F, Z), Z._c) if raw else (on_pyramids(F), Z)
+    f, first = (Accelerated(F, Z, legs[0]), Z._c) if raw else (on_pyramids(F), Z)
     if method == "taylor":
         code = code_list(F, len(Z))
         default = order_for(tol) if kind.bits else max(Z.order, 8)
@@ -235,8 +246,8 @@ def _solve(
 
     with _progress_bar(progress and legs[0] != legs[-1], legs[0], legs[-1]) as report:
         if steps is not None:
-            series_step = lambda Z, t, h: gather(horner(time_series(code, list(Z), t, n), h))
-            advance = series_step if method == "taylor" else partial(RK4, f, ns=1)
+            series_step = lambda Z, t, h, _: gather(horner(time_series(code, list(Z), t, n), h))
+            advance = series_step if method == "taylor" else getattr(f, "rk4", partial(RK4, f))
             finals: Any = _fixed_steps(advance, first, legs, whole(steps, "steps", least=1), report)
         else:
             control = Control(Z, legs[-1] - legs[0], tol, max_steps, report)

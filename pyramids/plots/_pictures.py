@@ -42,10 +42,11 @@ def monomial_grid(m: int, p: int, box: int | None = None, *, labels: bool = Fals
             ax.plot(*(k * np.array([corner, corner | np.eye(m, dtype=int)[a]])).T, color=COLORS["blue"], linewidth=1.2)
         ax.scatter(*k[:, None], s=150, facecolor="none", edgecolor=COLORS["orange"], linewidth=2.5, zorder=4, **flat)
     for r in chosen if labels else ():
-        ax.text(*T.GAMMA[r], f"  {r + 1}", fontsize=9, va="bottom", zorder=5)
+        ax.text(*T.GAMMA[r], " " * (3 if r == box else 2) + str(r + 1), fontsize=9, va="bottom", zorder=5)
     for a, axis in enumerate("xyz"[:m]):
         ax.set(**{f"{axis}label": f"$j_{a + 1}$", f"{axis}ticks": range(p + 1)})
     if m == 3:
+        ax.zaxis.set_rotate_label(False)
         ax.view_init(elev=18, azim=32)
         ax.set_box_aspect((1, 1, 1), zoom=0.92)
     else:

@@ -35,7 +35,7 @@ def test_the_product_is_prod_in_every_kind(pair):
 
 @pytest.mark.parametrize(("m", "p"), [(1, 7), (2, 6), (3, 5), (5, 4)])
 @pytest.mark.parametrize("limit", ["CHUNK", "MAX_PAIRS"])
-def test_the_routes_for_large_pyramids_agree_with_prod(m, p, limit, monkeypatch):
+def test_the_routes_for_large_pyramids_agree_with_prod(m, p, limit, monkeypatch, numpy_alone):
     u, v = random_pyramid(m, p, 1, (2,)) + 1j, random_pyramid(m, p, 2)
     exponential = np.exp(u)
     monkeypatch.setattr(_kernels, "CHUNK", 5)
@@ -55,7 +55,7 @@ def test_ring_laws(triple):
     assert v.value == 0 or (u / v) * v == u
 
 
-def test_the_cache_is_bounded(monkeypatch):
+def test_the_cache_is_bounded(monkeypatch, numpy_alone):
     monkeypatch.setattr(_limits, "CACHE_BYTES", 10**6)
     for p in range(2, 14):
         x, y, _ = pyr.variables(3, p)

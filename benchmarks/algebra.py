@@ -1,0 +1,81 @@
+"""The algebra with NumPy alone, beside the recipe and SymPy."""
+
+import numpy as np
+import sympy as sp
+from sympy.core.cache import clear_cache
+from sympy.polys import ring_series
+
+import pyramids as pyr
+from pyramids.algebra import _limits, _monomials
+from pyramids.recipe import Tables
+
+from .timing import header, medians, path, row, seconds, verdict
+
+X = sp.symbols("x y z")
+
+
+def dense(m, p, seed=0, shape=()):
+    return pyr.Pyramid(np.random.default_rng(seed).uniform(0.5, 1, (*shape, _monomials.count(m, p))), m)
+
+
+def formula(x, y, z, f=pyr):
+    return f.exp(x + y * z) * f.sin(x - y + z) / (1 + x + y + z)
+
+
+def ours(order, at=None):
+    return formula(*pyr.variables("x y z", order, at, exact=True))
+
+
+def by_series(order):
+    clear_cache()
+    s = sp.Symbol("s")
+    return formula(*(s * x for x in X), f=sp).series(s, 0, order + 1).removeO().subs(s, 1)
+
+
+def by_ring_series(order):
+    _, s, x, y, z = sp.ring("s x y z", sp.QQ)
+    n, rs = order + 1, ring_series
+    top = rs.rs_mul(rs.rs_exp(s * x + s**2 * y * z, s, n), rs.rs_sin(s * (x - y + z), s, n), s, n)
+    return rs.rs_mul(top, rs.rs_series_inversion(1 + s * (x + y + z), s, n), s, n)
+
+
+def fresh_tables():
+    _limits._tables.clear(), _limits._sizes.clear()
+    return _monomials.boxes(6, 10)
+
+
+def compare(work, our_job, name, their_job, target, rounds=9):
+    t = medians({"ours": our_job, "theirs": their_job}, rounds)
+    ratio = t["theirs"] / t["ours"]
+    row(
+        work,
+        seconds(t["ours"]),
+        f"{name}: {seconds(t['theirs'])}",
+        f"{ratio:.3g}",
+        verdict(f"{target:.2g}", ratio >= target),
+    )
+
+
+def limit(work, job, most):
+    t = medians({"ours": job}, 3)["ours"]
+    row(work, seconds(t), "", "", verdict(f"{most} s", t <= most))
+
+
+def main():
+    header("Work, with NumPy alone", "Ours", "Beside", "Ratio", "Target")
+    with path(fast=False):
+        T, u, v, w = Tables(3, 8), dense(3, 8), dense(3, 8, 1), dense(6, 10)
+        U, V = u.coefficients, v.coefficients
+        np.testing.assert_allclose((u * v).coefficients, T.PROD(U, V))
+        assert sp.expand(ours(6).to_sympy() - by_series(6)) == 0
+        assert ours(10).to_sympy() == by_ring_series(10).as_expr().subs("s", 1)
+        compare("product, (3, 8)", lambda: u * v, "the recipe", lambda: T.PROD(U, V), 12)
+        limit("tables, (6, 10)", fresh_tables, 1)
+        compare("exp, (6, 10)", lambda: np.exp(w), "one product", lambda: w * w, 1 / 3)
+        compare("exact formula, order 6", lambda: ours(6), "`sympy.series`", lambda: by_series(6), 50, 3)
+        compare("exact formula, order 10", lambda: ours(10), "`ring_series`", lambda: by_ring_series(10), 0.5)
+        limit(
+            "the formula about (a, b, c), order 4",
+            lambda: (clear_cache(), ours(4, sp.symbols("a b c")).coefficients),
+            5,
+        )

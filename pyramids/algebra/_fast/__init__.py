@@ -1,0 +1,35 @@
+"""The compiled path, used when Numba is installed. Nothing outside this folder knows of Numba.
+
+Loading the kernels takes about a second, and compiling them the first time much longer. So work starts on NumPy, and
+moves over once it has cost PATIENCE seconds. The environment variable PYRAMIDS_FAST overrides that: 0 never uses the
+kernels, and 1 uses them from the first call.
+"""
+
+import os
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+PATIENCE = 0.2
+
+_setting = os.environ.get("PYRAMIDS_FAST", "").lower()
+if _setting not in ("", "0", "1"):
+    raise ValueError(f"PYRAMIDS_FAST must be 0 or 1, or not set; got {_setting!r}")
+
+loaded: Any = None  # the module of kernels, once they are in use
+patience = {"": PATIENCE, "0": float("inf"), "1": 0.0}[_setting]
+
+
+def kernels(operations: float) -> Any:
+    """The kernels, or None if NumPy is to do this job of so many multiplications."""
+    global loaded, patience
+    if loaded is None:
+        patience -= 5e-6 + 4e-9 * operations  # roughly the time that NumPy takes
+        if patience <= 0:
+            try:
+                loaded = import_module("._compiled", __name__) if find_spec("numba") else None
+            except (ImportError, RuntimeError) as error:  # a Numba that does not fit, or no folder for its cache
+                warnings.warn(f"the compiled kernels cannot be used, so NumPy does the work: {error}", stacklevel=2)
+            patience = float("inf")
+    return loaded
