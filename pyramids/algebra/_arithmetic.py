@@ -6,7 +6,7 @@ import numpy as np
 
 from ._kernels import product
 from ._kinds import Kind, classify, each, is_sympy, join
-from ._limits import Array, require_memory
+from ._limits import Array, broadcast, require_memory
 from ._recurrences import elementary, quotient
 from ._storage import Storage, scalar, space
 
@@ -134,7 +134,7 @@ class Arithmetic(Storage):
         return self._make(U, self._space, kind)._apply("exponential", r, label="r**u")
 
     def _apply(self, name: str, *more: Array, label: str = "") -> Self:
-        U = np.broadcast_arrays(self._c, *more)[0] if more else self._c
+        U = broadcast(self._c, *more)[0] if more else self._c
         H, kind = elementary(name, U, self._space.m, self._space.p, self._kind, *more, label=label)
         return self._make(H, self._space, kind)
 
@@ -281,7 +281,7 @@ def _cancel_common_zero(U: Array, V: Array, m: int, kind: Kind) -> tuple[Array, 
         raise ZeroDivisionError(
             "division has no Taylor series where the divisor is 0. A common zero is cancelled in one variable only."
         )
-    U, V = np.broadcast_arrays(U, V)
+    U, V = broadcast(U, V)
     leading_u, leading_v = (np.cumprod(kind.is_zero(W), axis=-1).sum(axis=-1) for W in (U, V))
     if (leading_v == V.shape[-1]).any():
         raise ZeroDivisionError("division by a series that is 0 in every known term")

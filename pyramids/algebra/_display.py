@@ -102,15 +102,15 @@ def plain(u: Any, spec: str = "") -> str:
     return "[" + ",\n".join("..." if v is None else plain(v, spec) for v in _shown(u)).replace("\n", "\n ") + "]"
 
 
-def _latex(u: Any) -> str:
+def formula(u: Any) -> str:
     if not u.shape:
         return _series(u, "", tex=True)
-    rows = (r"\vdots" if v is None else _latex(v) for v in _shown(u))
+    rows = (r"\vdots" if v is None else formula(v) for v in _shown(u))
     return r"\left[\begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}\right]"
 
 
 def latex(u: Any) -> str:
-    return rf"$\displaystyle {_latex(u)}$"
+    return rf"$\displaystyle {formula(u)}$"
 
 
 class Table:

@@ -10,7 +10,7 @@ import numpy as np
 from . import _fast
 from ._fast import _calls
 from ._kinds import FLOAT, Kind
-from ._limits import Array, cached_table, require_memory
+from ._limits import Array, broadcast, cached_table, require_memory
 from ._monomials import Boxes, block, boxes, boxes_of_degree, count, product_positions, split
 
 MAX_PAIRS = 4_000_000  # beyond this a table of all pairs is too large to keep, and the variables are split in two
@@ -27,7 +27,7 @@ def product(U: Array, V: Array, m: int, p: int, kind: Kind) -> Array:
     ):
         return w
     if U.shape != V.shape:
-        U, V = np.broadcast_arrays(U, V)
+        U, V = broadcast(U, V)
         require_memory(U.size * U.itemsize, f"a product of shape {U.shape[:-1]}")
     if kind.native and (W := _calls.product(U, V, m, p, 0, p)) is not None:
         return W

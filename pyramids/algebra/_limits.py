@@ -29,6 +29,12 @@ def whole(n: Any, what: str, least: int = 0) -> int:
     return int(n)
 
 
+def broadcast(*arrays: Array) -> list[Array]:
+    """Like np.broadcast_arrays, but the views are plainly read-only, so that asking about them gives no warning."""
+    shape = np.broadcast(*arrays).shape
+    return [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays]
+
+
 @cache
 def memory_limit() -> int:
     """The most that one request may take: a third of the memory, which leaves room for two operands and a result."""

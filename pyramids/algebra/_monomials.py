@@ -73,7 +73,7 @@ def factorials(m: int, p: int) -> Array:
 
 
 @cached_table
-def _giorgilli(m: int, p: int) -> Array:
+def giorgilli(m: int, p: int) -> Array:
     """The terms of Giorgilli's formula: entry [a, s] is binomial(s + a, a + 1)."""
     return np.array([[count(a + 1, s - 1) for s in range(p + 1)] for a in range(m)], dtype=np.intp)
 
@@ -82,7 +82,7 @@ def positions(j: Any) -> Array:
     """The positions of the monomials whose exponents lie along the last axis of j: Gfor less one, for many at once."""
     sums = np.cumsum(np.asarray(j)[..., ::-1], axis=-1)
     m = sums.shape[-1]
-    return _giorgilli(m, int(sums.max(initial=0)))[np.arange(m), sums].sum(axis=-1)
+    return giorgilli(m, int(sums.max(initial=0)))[np.arange(m), sums].sum(axis=-1)
 
 
 @cached_table
@@ -97,7 +97,7 @@ def product_positions(m: int, d: int, e: int) -> Array:
     The partial sums in Giorgilli's formula add when monomials multiply, so no search is needed.
     """
     left, right = (np.cumsum(exponents(m, n)[block(m, n), ::-1], axis=1) for n in (d, e))
-    terms = _giorgilli(m, d + e)
+    terms = giorgilli(m, d + e)
     places = np.zeros((len(left), len(right)), dtype=np.intp)
     for a in range(m - 1):
         places += terms[a][left[:, a, None] + right[None, :, a]]

@@ -11,7 +11,7 @@ import numpy as np
 from ._fast import _calls
 from ._kernels import product_degree
 from ._kinds import FLOAT, Kind, classify, join
-from ._limits import Array
+from ._limits import Array, broadcast
 from ._monomials import block, degrees
 from ._rules import RULES, Equation
 
@@ -24,7 +24,7 @@ def quotient(u: Array, v: Array, m: int, p: int, kind: Kind) -> Array:
         and (h := _calls.function("quotient", np.array([u, v]), m, p)) is not None
     ):
         return h
-    u, v = np.broadcast_arrays(u, v)
+    u, v = broadcast(u, v)
     h = kind.zeros(u.shape)
     for d in range(p + 1):
         k = block(m, d)

@@ -85,6 +85,9 @@ class Storage(Operand):
         """The stored coefficients, cut to a space and converted to a kind."""
         return kind.adopt(self._c[..., : where.L], self._kind)
 
+    def _in(self, kind: Kind) -> Self:
+        return self._make(self._as(self._space, kind), self._space, kind)
+
     def _constant(self, stored: Array, kind: Kind) -> Self:
         """A constant in this space, from stored values."""
         c = kind.zeros((*stored.shape, self._space.L))

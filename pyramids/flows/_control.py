@@ -49,7 +49,7 @@ class Control:
         self.floor: Array = np.ones(p + 1)
         self.span, self.tol, self.max_steps, self.progress = abs(float(span)), tol, max_steps, progress
         self.steps, self.trouble = 0, ""
-        self.shortest, self.too_short = self.span, 1e-20 * self.span
+        self.shortest, self.too_short = self.span, 0.0
 
     def sizes(self, x: Any) -> Array:
         """The largest coefficient of each degree, for numbers, pyramids, or an array of their coefficients."""
@@ -84,7 +84,7 @@ class Control:
 
     def check_step(self, t: Any, h: Any) -> None:
         self.shortest = min(self.shortest, abs(h))
-        if not abs(h) > max(1e-14 * abs(t), self.too_short):
+        if not abs(h) > max(1e-14 * abs(t), 1e-20 * self.span, self.too_short if self.steps > 100 else 0):
             why = self.trouble or "The solution may have a singularity there, or F may jump or be NaN."
             raise IntegrationError(f"the step size collapsed at {at_time(t)}. {why}", t)
 

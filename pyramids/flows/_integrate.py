@@ -216,7 +216,7 @@ def _solve(
         *legs, end = times_for(kind, *legs, end)
     if not symbolic_time and [*legs, end] != sorted([*legs, end], reverse=bool(end < legs[0])):
         raise ValueError(f"`times` must lie within the span, in order from its start; got {legs[1:]}")
-    Z = Z._make(Z._as(Z._space, kind), Z._space, kind)
+    Z = Z._in(kind)
     try:
         Z = Z + 0 * _finite(on_pyramids(F)(Z, legs[0]), legs[0])  # F may bring in complex numbers or symbols
     except (ValueError, ZeroDivisionError) as error:

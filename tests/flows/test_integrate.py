@@ -161,7 +161,7 @@ def test_progress_is_shown_only_on_request(capsys):
     [
         lambda z, t: [z[0] ** 2],
         lambda z, t: [np.sqrt(1 - t) * z[0]],
-        lambda z, t: [-1 + 0 * np.log(z[0]) - np.log(z[0] / z[0])],
+        lambda z, t: [-np.exp(np.log(z[0])) / z[0]],
     ],
     ids=["pole", "nan", "domain"],
 )

@@ -1,0 +1,28 @@
+"""Perturbation theory: Fourier and Poisson series, Lie transforms, normal forms and stability times.
+
+Canonical variables come as q1, ..., qn, p1, ..., pn, and {f, g} is the sum of df/dq dg/dp - df/dp dg/dq.
+"""
+
+from ._indexing import Indexing
+from ._lie import lie_series, lie_transform, poisson_bracket
+from ._linear import diagonalise
+from ._normal_form import NormalForm, SmallDivisorWarning, normal_form
+from ._poisson import FourierSeries, PoissonSeries
+from ._sparse import BitTree, SparseList
+from ._stability import stability_time
+
+__all__ = [
+    "BitTree",
+    "FourierSeries",
+    "Indexing",
+    "NormalForm",
+    "PoissonSeries",
+    "SmallDivisorWarning",
+    "SparseList",
+    "diagonalise",
+    "lie_series",
+    "lie_transform",
+    "normal_form",
+    "poisson_bracket",
+    "stability_time",
+]

@@ -1,0 +1,86 @@
+"""Homogeneous polynomials in m = 2n canonical variables, each a flat array of stored coefficients.
+
+No table of pairs is kept: at order 58 it would have 5.7 billion entries.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..algebra import _fast
+from ..algebra._kinds import FLOAT, Kind, join
+from ..algebra._limits import Array, cached_table, require_memory
+from ..algebra._monomials import block, children, count, degrees, exponents, giorgilli
+
+CHUNK = 2**18  # pairs formed at a time
+
+
+@cached_table
+def powers(m: int, d: int) -> Array:
+    """The exponents of degree d. All but the first run through a whole pyramid in one variable fewer."""
+    return np.column_stack([d - degrees(m - 1, d), exponents(m - 1, d)]).astype(np.int16)
+
+
+@cached_table
+def _partial_sums(m: int, d: int) -> Array:
+    return np.ascontiguousarray(np.cumsum(powers(m, d)[:, ::-1], axis=1, dtype=np.intp))
+
+
+def parts_of(u: Any) -> list[Array]:
+    return [u._c[block(u._space.m, d)] for d in range(u.order + 1)]
+
+
+def gradient(f: Array, m: int, d: int) -> Array | None:
+    """A row for each variable, or None for a zero gradient. Dividing by a variable keeps monomials in their order."""
+    return np.array([(f * j)[j > 0] for j in powers(m, d).T]) if d and f.astype(bool).any() else None
+
+
+def bracket(df: Array, d: int, dg: Array, e: int, kind: Kind) -> Array:
+    """{f, g}, from the gradients of f, of degree d, and g, of degree e."""
+    m, n = len(df), len(df) // 2
+    F, G = np.concatenate([-df[n:], df[:n]]), dg
+    if F.shape[1] > G.shape[1]:
+        F, d, G, e = G, e, F, d
+    left, right, terms, size = (
+        _partial_sums(m, d - 1),
+        _partial_sums(m, e - 1),
+        giorgilli(m, d + e - 2),
+        count(m - 1, d + e - 2),
+    )
+    if kind is FLOAT and (kernels := _fast.kernels(2 * F.shape[1] * G.shape[1])):
+        return kernels.homogeneous_sum(F, G, left, right, terms, size)
+    w = kind.zeros((size,))
+    for A, B in [(F, G)] if kind.native else zip(F[:, None], G[:, None]):  # each as a sparse list of its nonzero terms
+        rows, columns = (np.flatnonzero(X.astype(bool).any(axis=0)) for X in (A, B))
+        kind.check_product(A[0], B[0])
+        for i in np.array_split(rows, 1 + len(rows) * len(columns) // CHUNK):
+            places = sum(terms[a][left[i, a, None] + right[columns, a]] for a in range(m - 1))
+            np.add.at(w, np.ravel(places), (A[:, i].T @ B[:, columns]).ravel())
+    return w
+
+
+def substitute(u: Any, S: Any) -> Any:
+    """u(S x) for a matrix of numbers, held as a pyramid of order 0. Horner's rule, one degree of u at a time."""
+    m, kind = u._space.m, join(u._kind, S._kind)
+    u, S = u._in(kind), S._as(S._space, kind)[..., 0]
+    if not S[~np.eye(m, dtype=bool)].astype(bool).any():
+        c = u._c
+        for a in range(m):
+            scales = np.multiply.accumulate(np.concatenate([kind.take(np.ones(1, dtype=int)), [S[a, a]] * u.order]))
+            c = c * kind.tidy(scales)[exponents(m, u.order)[:, a]]
+        return u._like(kind.tidy(c))
+    require_memory(24 * count(m - 1, u.order // 2 + 1) ** 2, "this change of variables")
+    parts = parts_of(u)
+    for d, part in enumerate(parts):
+        R = part[:, None]  # R[j] is the polynomial of degree d - k that multiplies monomial j of degree k
+        for k in range(d, 0, -1) if part.astype(bool).any() else ():
+            lower = kind.zeros((count(m - 1, k - 1), count(m - 1, d - k + 1)))
+            for b, j in enumerate(powers(m, d - k + 1).T):
+                terms = kind.zeros((len(lower), R.shape[1]))
+                for a, new, old in children(m, k):
+                    if S[a, b]:
+                        terms[old] += R[new] * S[a : a + 1, b]
+                lower[:, j > 0] += terms
+            R = kind.tidy(lower)
+        parts[d] = R.ravel()
+    return u._like(np.concatenate(parts))
