@@ -72,7 +72,7 @@ _inside = lambda u: (1 - u) * (1 + u)
 _ZERO = {"nonzero": lambda f, u: u}
 _ABOVE_ZERO = {"nonzero": lambda f, u: u, "positive": _itself}
 _ENDS = {"nonzero": lambda f, u: _inside(u), "positive": _inside}
-_POLES_AT_I = {"nonzero": lambda f, u: 1 + u * u}
+_POLES_AT_I = {"nonzero": lambda f, u: 1 + u**2}
 
 RULES = {
     "exp": _rule("h' = h u'", lambda f, u: {"h": f.exp(u)}),
@@ -97,8 +97,8 @@ RULES = {
     "tanh": _rule("h' = v u'; v' = -2 h h'", _tanh, lambda f, u: f.cosh(u)),
     "arcsin": _rule("v h' = u'; v' = -1 u h'", _inverse("arcsin", _inside, "cos"), **_ENDS),
     "arccos": _rule("v h' = -1 u'; v' = u h'", _inverse("arccos", _inside, "sin"), **_ENDS),
-    "arctan": _rule("v h' = u'; v' = 2 u u'", lambda f, u: {"h": f.arctan(u), "v": 1 + u * u}, **_POLES_AT_I),
-    "arcsinh": _rule("v h' = u'; v' = u h'", _inverse("arcsinh", lambda u: 1 + u * u, "cosh"), **_POLES_AT_I),
+    "arctan": _rule("v h' = u'; v' = 2 u u'", lambda f, u: {"h": f.arctan(u), "v": 1 + u**2}, **_POLES_AT_I),
+    "arcsinh": _rule("v h' = u'; v' = u h'", _inverse("arcsinh", lambda u: 1 + u**2, "cosh"), **_POLES_AT_I),
     "arccosh": _rule(
         "v h' = u'; v' = u h'", _inverse("arccosh", lambda u: -_inside(u), "sinh"), _ENDS["nonzero"], lambda u: u - 1
     ),

@@ -15,7 +15,7 @@ from ..algebra._storage import Storage
 from ._code_list import CodeList, Line
 
 
-class _Functions:
+class Functions:
     """What a rule needs to find its starting values, for coefficients like `one`."""
 
     def __init__(self, one: Any) -> None:
@@ -51,7 +51,7 @@ def _over(x: Any, y: Any) -> Any:
     return 0 if type(x) is int else x / y
 
 
-def _function(op: str, u: list[Any], more: list[Any], f: _Functions) -> Iterator[Any]:
+def function_series(op: str, u: list[Any], more: list[Any], f: Functions) -> Iterator[Any]:
     """The DE theorem in one variable: for w h' = c v u',   k w_0 h_k = c [v Eu]_k - [w Eh]_k,   with (Eu)_j = j u_j."""
     rule = RULES[op]
     start = rule.start(f, f.one * u[0], *more)
@@ -72,7 +72,7 @@ def _function(op: str, u: list[Any], more: list[Any], f: _Functions) -> Iterator
             series[h].append(_over(part, k))
 
 
-def _arctan2(y: list[Any], x: list[Any], f: _Functions) -> Iterator[Any]:
+def _arctan2(y: list[Any], x: list[Any], f: Functions) -> Iterator[Any]:
     """(x^2 + y^2) h' = x y' - y x'."""
     yield f.arctan2(y[0], x[0])
     w, Eh = [_dot(x, x, 0) + _dot(y, y, 0)], [0]
@@ -84,11 +84,11 @@ def _arctan2(y: list[Any], x: list[Any], f: _Functions) -> Iterator[Any]:
         yield _over(Eh[k], k)
 
 
-def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f: _Functions) -> Iterator[Any]:
+def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f: Functions) -> Iterator[Any]:
     """The coefficients of one line. Each is asked for once those of its inputs are known to the same order."""
     op, (u, v) = line.op, [*inputs, [], []][:2]
     if op in RULES:
-        return _function(op, u, v[:1], f)
+        return function_series(op, u, v[:1], f)
     if op == "arctan2":
         return _arctan2(u, v, f)
     rule = {
@@ -106,7 +106,7 @@ def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f
 
 def time_series(code: CodeList, state: list[Any], t: Any, order: int) -> list[list[Any]]:
     """Z[a][k], the coefficient of (time - t)^k in component a of the solution through `state`, for k up to `order`."""
-    f, Z = _Functions(0 * state[0] + 1), [[z] for z in state]
+    f, Z = Functions(0 * state[0] + 1), [[z] for z in state]
     series = [Z[line.data] if line.op == "state" else [] for line in code.lines]
     lines = [(line, own) for line, own in zip(code.lines, series) if line.op != "state"]
     streams: list[Iterator[Any]] = []

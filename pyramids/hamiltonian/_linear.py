@@ -9,6 +9,8 @@ from ..algebra._kinds import each
 from ..algebra._storage import gather
 from ._lie import canonical
 
+_COLLIDE = "two frequencies collide, and the quadratic part has no diagonal form"
+
 
 def rounding(kind: Any) -> float:
     """Relative sizes below this are taken for rounding errors: about 1e-12 in floats, and 0 for exact numbers."""
@@ -68,6 +70,8 @@ def _numerical_modes(B: Any, kind: Any) -> list[tuple[Any, list[Any]]]:
     for omega in sorted((value.imag for value in values if value.imag > 0), reverse=True):
         same = [i for i, value in enumerate(values) if abs(value.imag - omega) <= rounding(kind) * size]
         turned = [v / v[np.argmax(abs(v[:n]))] for v in vectors.T[same]]  # so that the largest q is 1
+        if np.linalg.matrix_rank(np.array(turned).astype(complex), rtol=1e-12) < len(same):
+            raise _not_elliptic(_COLLIDE)
         spanning = [gather([getattr(x, part) for x in v], B) for v in turned for part in ("real", "imag")]
         modes.append((gather(sum(values[i].imag for i in same) / len(same), B), spanning))
     return modes
@@ -106,7 +110,7 @@ def _coupled(A: Any, n: int) -> tuple[Any, Any]:
 
         A = A._in(multiprecision(2 * kind.bits, False))
     B = symplectic_unit(n) @ A
-    degenerate = _not_elliptic("two frequencies collide, and the quadratic part has no diagonal form")
+    degenerate = _not_elliptic(_COLLIDE)
     frequencies: list[Any] = []
     axes: list[tuple[Any, Any]] = []
     for omega, spanning in _numerical_modes(B, kind) if numerical else _exact_modes(B):
@@ -131,9 +135,6 @@ def _coupled(A: Any, n: int) -> tuple[Any, Any]:
     omegas, S = gather(frequencies), gather([x for x, _ in axes] + [y for _, y in axes]).T
     if numerical:
         omegas, S, A = (u._in(kind) for u in (omegas, S, A))
-    J = gather(symplectic_unit(n), S)
-    if not negligible(S.T @ J @ S - J, J, slack=1e4):
-        raise degenerate
     if not negligible(S.T @ A @ S - np.concatenate([omegas, omegas]) * np.eye(2 * n, dtype=int), omegas, slack=1e4):
         raise degenerate
     return omegas, S

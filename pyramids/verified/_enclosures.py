@@ -1,0 +1,88 @@
+"""Enclosures of the elementary functions, from mpmath's interval arithmetic. The C library is never trusted."""
+
+import math
+from functools import cache
+from typing import Any
+
+import mpmath
+from mpmath.ctx_iv import MPIntervalContext
+
+# For each function: its value at an interval of mpmath's context c. Those that are monotonic, or are so on each side
+# of 0, are worked out at the ends alone, where a repeated x costs nothing.
+_AT_ENDS: dict[str, Any] = {
+    "exp": lambda c, x: c.exp(x),
+    "exp2": lambda c, x: c.exp(x * c.log(2)),
+    "expm1": lambda c, x: c.exp(x) - 1,
+    "log": lambda c, x: c.log(x),
+    "log2": lambda c, x: c.log(x) / c.log(2),
+    "log10": lambda c, x: c.log(x) / c.log(10),
+    "log1p": lambda c, x: c.log(1 + x),
+    "sqrt": lambda c, x: c.sqrt(x),
+    "cbrt": lambda c, x: x if x == 0 else c.exp(c.log(abs(x)) / 3) * (1 if x > 0 else -1),
+    "sinh": lambda c, x: (c.exp(x) - c.exp(-x)) / 2,
+    "cosh": lambda c, x: (c.exp(x) + c.exp(-x)) / 2,
+    "tanh": lambda c, x: 1 - 2 / (c.exp(2 * x) + 1),
+    "arcsin": lambda c, x: 2 * c.atan2(x, 1 + c.sqrt((1 - x) * (1 + x))),
+    "arccos": lambda c, x: 2 * c.atan2(c.sqrt(1 - x), c.sqrt(1 + x)),
+    "arctan": lambda c, x: c.atan2(x, 1),
+    "arcsinh": lambda c, x: c.log(abs(x) + c.sqrt(1 + x * x)) * (1 if x > 0 else -1),
+    "arccosh": lambda c, x: c.log(x + c.sqrt((x - 1) * (x + 1))),
+    "arctanh": lambda c, x: c.log((1 + x) / (1 - x)) / 2,
+}
+_WHOLE = {"sin": lambda c, x: c.sin(x), "cos": lambda c, x: c.cos(x), "tan": lambda c, x: c.tan(x)}
+_WHOLE["cot"] = lambda c, x: c.cot(x)
+# The least and the greatest argument, and whether those two are allowed themselves.
+_DOMAINS = dict.fromkeys(("log", "log2", "log10"), (0, math.inf, False))
+_DOMAINS |= {"log1p": (-1, math.inf, False), "sqrt": (0, math.inf, True), "arccosh": (1, math.inf, True)}
+_DOMAINS |= {"arcsin": (-1, 1, True), "arccos": (-1, 1, True), "arctanh": (-1, 1, False)}
+_RANGES = dict.fromkeys(("sin", "cos", "tanh"), (-1, 1)) | dict.fromkeys(("exp", "exp2"), (0, math.inf))
+
+
+@cache
+def _context(bits: int) -> Any:
+    context = MPIntervalContext()
+    context.prec = bits
+    return context
+
+
+def _context_for(*values: float) -> Any:
+    """128 bits, and more for a tiny or a huge argument, with which the formulas above cancel digits."""
+    return _context(128 + 64 * math.ceil(max(abs(math.frexp(x)[1]) for x in values) / 64))
+
+
+def _outward(results: list[Any], what: str) -> tuple[Any, Any]:
+    """The hull. An inexact end is moved out by 2^-100 of itself, which covers a slip in mpmath's last places."""
+    ends = []
+    for result in results:
+        a, b = map(mpmath.mp.make_mpf, result._mpi_)
+        if not (mpmath.isfinite(a) and mpmath.isfinite(b)):
+            raise ValueError(f"{what} has a pole")
+        if max(mpmath.mag(a), mpmath.mag(b)) > 1024:
+            raise OverflowError(f"{what} is beyond the range of floats")
+        slack = lambda x, sign: mpmath.fadd(
+            x, mpmath.ldexp(mpmath.fmul(x, sign * mpmath.sign(x), exact=True), -100), exact=True
+        )
+        ends += [a] if a == b else [slack(a, -1), slack(b, 1)]
+    return min(ends), max(ends)
+
+
+def enclosure(name: str, x: Any) -> tuple[Any, Any]:
+    """Two mpmath numbers between which a function stays on the interval x."""
+    c, what = _context_for(*x), f"{name} of {x:.6g}"
+    least, most, closed = _DOMAINS.get(name, (-math.inf, math.inf, True))
+    if not (least <= x.lo and x.hi <= most if closed else least < x.lo and x.hi < most):
+        raise ValueError(f"the range {x:.6g} of the argument leaves the domain of {name}, from {least} to {most}")
+    if name in _WHOLE:
+        lo, hi = _outward([_WHOLE[name](c, c.mpf([x.lo, x.hi]))], what)
+    elif name in _AT_ENDS:
+        lo, hi = _outward([_AT_ENDS[name](c, c.mpf(end)) for end in {*x, *[0.0] * (name == "cosh" and 0 in x)}], what)
+    else:
+        raise TypeError(f"{name} has no verified enclosure here")
+    least, most = _RANGES.get(name, (-math.inf, math.inf))
+    return max(lo, least), min(hi, most)
+
+
+def power(x: Any, y: Any) -> tuple[Any, Any]:
+    """The same for x^y with x >= 0, which is monotonic in each."""
+    c = _context(128)
+    return _outward([c.exp(b * c.log(a)) if a else c.mpf(0) for a in set(x) for b in set(y)], f"{x:.6g} ** {y:.6g}")

@@ -1,0 +1,55 @@
+"""Taylor's theorem in one variable, with intervals: the coefficients of a function, and what its polynomial misses."""
+
+from itertools import islice
+from typing import Any
+
+from ..flows._time_series import Functions, function_series
+from ._interval import Interval
+
+
+def value(name: str, x: Interval, r: Any) -> Interval:
+    return x**r if name == "power" else x._apply(name)
+
+
+def coefficients(name: str, x: Interval, n: int, r: Any) -> list[Interval]:
+    """Enclosures of f^(k) / k! over x, for k up to n. For "power", r is the exponent."""
+    first = value(name, x, r)  # this checks the domain
+    try:
+        if name in ("power", "sqrt", "cbrt"):  # the closed form, in which x stands once, is the tightest
+            r = Interval({"sqrt": "1/2", "cbrt": "1/3"}.get(name, r))
+            series, binomial, sign = [first], Interval(1), -1 if x.hi < 0 else 1
+            for k in range(1, n + 1):
+                binomial = binomial * (r - (k - 1)) / k
+                series.append(binomial * (x ** (r - k) if name == "power" else sign ** (k + 1) * (sign * x) ** (r - k)))
+            return series
+        one = Interval(1)
+        found = islice(function_series(name, [x, one, *[0] * n], [], Functions(one)), 1, n + 1)
+        return [first, *map(Interval, found)]
+    except (ZeroDivisionError, ValueError):
+        raise ValueError(f"{name} is not smooth on the whole range {x:.6g} of its argument") from None
+
+
+def _horner(a: list[Interval], y: Interval) -> Interval:
+    total = a[-1]
+    for coefficient in reversed(a[:-1]):
+        total = total * y + coefficient
+    return total
+
+
+def expansion(name: str, centre: float, offsets: Interval, order: int, r: Any) -> tuple[list[Interval], Interval]:
+    """The coefficients a[k] of f about the centre, and an enclosure of f(centre + y) - the sum of a[k] y^k.
+
+    y runs over `offsets`, which holds 0. Each of three arguments gives an enclosure, and the result is what they have
+    in common: Lagrange's form; the same two degrees later, after the two terms between; and, if the next derivative
+    keeps its sign, the values at the ends, because the difference is then monotonic on each side of 0.
+    """
+    n = order + 1
+    over_range, a = (coefficients(name, x, n + 2, r) for x in (centre + offsets, Interval(centre)))
+    hull = Interval(0)
+    for end in map(Interval, offsets):
+        y = end | 0
+        side = (over_range[n] & _horner([a[n], a[n + 1], over_range[n + 2]], y)) * y**n
+        if not over_range[n].lo < 0 < over_range[n].hi:
+            side &= (value(name, centre + end, r) - _horner(a[:n], end)) | 0
+        hull |= side
+    return a[:n], hull
