@@ -7,6 +7,9 @@ import sympy as sp
 from hypothesis import HealthCheck, settings
 
 import pyramids as pyr
+import pyramids.hamiltonian  # imported here, or collecting their examples would load their modules a second time
+import pyramids.plots
+import pyramids.verified
 
 matplotlib.use("Agg")
 settings.register_profile(

@@ -9,6 +9,8 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
 sphinx:
+  local_extensions:
+    plain_docstrings: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.mathjax

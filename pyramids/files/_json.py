@@ -78,8 +78,10 @@ class _Reader:
 
     def get(self, fields: Any, key: str, kind: type) -> Any:
         self.key, self.index = key, None
+        if kind is int and isinstance(fields.get(key), float) and fields[key].is_integer():
+            return int(fields[key])
         if not isinstance(fields.get(key), kind) or isinstance(fields[key], bool):
-            found = f"got {str(fields[key])[:60]}" if key in fields else "it is missing"
+            found = f"got {repr(fields[key])[:60]}" if key in fields else "it is missing"
             raise ValueError(f'the field "{key}" must be of type {kind.__name__}; {found}')
         return fields[key]
 

@@ -9,7 +9,7 @@ from ._printout import HEADER, ZERO, Terms, build, check_size, cleaned, refuse_s
 from ._text import FormatError
 
 _N = r" ?= ?(\d{1,30})"
-_TITLE = re.compile(rf".*: ?([RC]), ?NV{_N}, ?MO{_N}(?:, ?NP{_N}, ?PO{_N})?(?:, ?NO ?=(.*))?$")
+_TITLE = re.compile(rf".*: ?([RC]), ?NV{_N}, ?MO{_N}(?:, ?NP{_N}, ?PO{_N})?(?:, ?NO ?=([\d ]*))?(?:[^\d,.=][^=]*)?$")
 _MAP = re.compile(r"\[(\d{1,9})[RC]\].*=$")
 
 

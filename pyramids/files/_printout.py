@@ -23,8 +23,9 @@ _LOOKS_LIKE_ROW = re.compile(r"\d+\s+[-+]?\d*\.\d+\S*(\s+[-+.\deEi^]+)+$")
 
 
 def cleaned(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """The numbered lines that say something, without comments or typographic spaces and minus signs."""
+    """The numbered lines that say something, without comments, colour codes, or typographic spaces and minus signs."""
     for n, line in enumerate(lines, start=1):
+        line = re.sub(r"\x1b\[[\d;]*m", "", line)
         if text := " ".join(re.split("[!#]", line)[0].replace("\u2212", "-").split()):
             yield n, text
 

@@ -11,7 +11,14 @@ from ..algebra._storage import gather, holds_pyramid
 
 
 class IntegrationError(ArithmeticError):
-    """The solution cannot be continued past the time `t`."""
+    """The solution cannot be continued past the time `t`.
+
+    >>> try:
+    ...     pyr.taylor_map(lambda z, t: [z[0] ** 2], [1], (0, 2), order=1)
+    ... except pyr.IntegrationError as error:
+    ...     print(round(error.t, 6))
+    1.0
+    """
 
     def __init__(self, message: str, t: Any = None) -> None:
         super().__init__(message)

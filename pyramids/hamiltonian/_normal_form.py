@@ -19,7 +19,14 @@ SMALL = 0.01  # a divisor below this fraction of the lowest frequency gets a war
 
 
 class SmallDivisorWarning(UserWarning):
-    """A combination of the frequencies nearly vanishes, so the series are good only very near the equilibrium."""
+    """A combination of the frequencies nearly vanishes, so the series are good only very near the equilibrium.
+
+    >>> q1, q2, p1, p2 = pyr.variables("q1 q2 p1 p2", order=3)
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     nf = normal_form((q1**2 + p1**2) / 2 + 1.001 * (q2**2 + p2**2) + q1**2 * q2)
+    >>> print(caught[0].message)
+    small divisor: |k . omega| = 0.002 for k = (2, -1). To keep such terms, give resonances=[(2, -1)].
+    """
 
 
 def _perpendicular(vectors: Any, n: int) -> Array:

@@ -32,8 +32,8 @@ def stability_time(
     An orbit is within radius rho while each sqrt(q^2 + p^2), in the diagonal variables, is at most rho * shape. An
     action differs from its integral, cut at some order, by the higher terms of that integral; and the integral drifts
     at a rate given by the first degree that was left out. The time is the room that the first leaves, over the second,
-    for the best order. It is 0 if there is no room at any order. Later degrees are neglected, so this is an estimate,
-    not a proof.
+    for the best order. Later degrees are neglected, so this is an estimate, not a proof. Where the best order is 2, the
+    radius is beyond the reach of the series, and the time means nothing.
 
     >>> from pyramids.hamiltonian import normal_form
     >>> q, p = pyr.variables("q p", order=10)

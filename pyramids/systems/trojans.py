@@ -37,8 +37,9 @@ def polar_hamiltonian(r: Any, angle: Any, pr: Any, momentum: Any, mu: Any = MU) 
 def about_l4(order: int, mu: Any = MU, *, polar: bool = False, diagonal: bool = False) -> Any:
     """The Hamiltonian as a pyramid in the deviations q1, q2, p1, p2 from L4.
 
-    With `diagonal` it is expanded directly in the variables that make its quadratic part diagonal. At high order that
-    is faster than changing variables afterwards, and keeps more digits.
+    The series in `polar` coordinates is good much farther from L4. With `diagonal` it is expanded directly in the
+    variables that make its quadratic part diagonal, which at high order is faster than changing variables afterwards.
+    The matrix back to the deviations is then that of diagonalise(about_l4(2, mu, polar=polar)).
 
     >>> from pyramids.hamiltonian import normal_form
     >>> normal_form(about_l4(4)).frequencies.round(6)

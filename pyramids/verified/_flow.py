@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra._limits import Array, whole
+from ..algebra._linalg import inv
 from ..algebra._monomials import count, exponents
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import parse_names
@@ -121,7 +122,7 @@ def _turned(z: Models, precondition: bool) -> tuple[Array, Array, list[TaylorMod
     m, c = len(z), np.array([x._c[0] for x in z])
     edges = np.array([x._c[1 : m + 1] for x in z]) * [side.width for side in z[0].box]
     Q = qr(edges, pivoting=True)[0] if precondition else np.eye(m)
-    inverse = np.linalg.inv(Pyramid([[[Fraction(x)] for x in row] for row in Q.tolist()], "x")).value
+    inverse = inv(Pyramid([[[Fraction(x)] for x in row] for row in Q.tolist()], "x")).value  # exactly
     return c, Q, _combination(inverse, [x - centre for x, centre in zip(z, c)], np.zeros(m))
 
 
@@ -178,7 +179,8 @@ def flow(
     centre = models(len(z), 0, list(map(Interval, z[0].centre)))
     entries_of(F(np.array(centre, dtype=object), centre[0]._constant(t)), len(z))  # a fault of F's own shows here
     c, Q, y, longest = np.zeros(len(z)), np.eye(len(z)), z, np.inf
-    times, states, tubes, shortest = [t.mid], [z], [], 1e-7 * min(1, (end - t).magnitude)
+    tubes: list[list[Interval]] = []
+    times, states, shortest = [t.mid], [z], 1e-7 * min(1, (end - t).magnitude)
     scale = max(side.magnitude for side in sides)
     while t is not end and (end - t) != 0:
         try:

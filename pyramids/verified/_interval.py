@@ -16,7 +16,15 @@ Ends = tuple[float, float]
 
 
 class VerificationError(ArithmeticError):
-    """A result could not be proved, so none is returned. For a flow, `t` is the time up to which it was."""
+    """A result could not be proved, so none is returned. For a flow, `t` is the time up to which it was.
+
+    >>> from pyramids.verified import integral
+    >>> try:
+    ...     integral(np.sqrt, [(0, 1)])
+    ... except VerificationError as error:
+    ...     print(error)
+    could not reach the tolerance: ...
+    """
 
     def __init__(self, message: str, t: float | None = None) -> None:
         super().__init__(message)

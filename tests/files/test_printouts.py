@@ -86,6 +86,12 @@ def test_a_malformed_file_gets_its_line_number(name, old, new, line, load_text):
         load_text((DATA / name).read_text().replace(old, new))
 
 
+@pytest.mark.parametrize("name", FILES[:4])
+def test_a_copy_from_a_coloured_terminal(name, load_text):
+    text = "\n".join(f"\x1b[32m{line}\x1b[0m" for line in (DATA / name).read_text().splitlines())
+    assert load_text(text) == pyr.load(DATA / name)
+
+
 def test_what_we_write_for_dace_is_what_dace_writes(tmp_path):
     pyr.save(tmp_path / "u", pyr.load(DATA / "dace-vector.txt"), format="dace")
     assert (tmp_path / "u").read_text() == (DATA / "dace-vector.txt").read_text()

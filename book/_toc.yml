@@ -1,0 +1,52 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The appendix
+    numbered: 1
+    chapters:
+      - file: notebooks/01-labels
+      - file: notebooks/02-products
+      - file: notebooks/03-replacement-rule
+      - file: notebooks/04-runge-kutta
+      - file: notebooks/05-duffing
+      - file: notebooks/06-variational-equations
+  - caption: The algebra
+    numbered: 1
+    chapters:
+      - file: notebooks/07-dual-numbers
+      - file: notebooks/08-elementary-functions
+      - file: notebooks/09-exact-coefficients
+      - file: notebooks/10-taylor-method
+  - caption: Maps
+    numbered: 1
+    chapters:
+      - file: notebooks/11-composition
+      - file: notebooks/12-chaos
+      - file: notebooks/13-beam-optics
+      - file: notebooks/14-kepler-cloud
+  - caption: Perturbation theory
+    numbered: 1
+    chapters:
+      - file: notebooks/15-fourier-series
+      - file: notebooks/16-normal-forms
+      - file: notebooks/17-henon-heiles
+      - file: notebooks/18-trojans-planets
+  - caption: Guarantees
+    numbered: 1
+    chapters:
+      - file: notebooks/19-taylor-models
+      - file: notebooks/20-verified-orbit
+  - caption: Manual
+    chapters:
+      - file: book/getting-started
+      - file: book/from-mathematica
+      - file: book/from-other-libraries
+      - file: book/conventions
+      - file: book/file-formats
+      - file: book/guarantees
+      - file: book/performance
+      - file: book/slips
+      - file: book/api
+      - file: book/architecture
+      - file: book/lecturers
+      - file: book/bibliography
