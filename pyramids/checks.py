@@ -77,6 +77,12 @@ def _taylor_coefficients(formula: Any, point: dict[Any, Any], GAMMA: list[tuple[
     if formula.is_polynomial(*point):  # as a polynomial, a nested formula such as an iterated map stays small
         polynomial = sp.Poly(sp.poly(formula, *point) if formula.has(*point) else formula, *point)
         return [polynomial.diff(*zip(point, j)).as_expr().xreplace(point) / prod(map(factorial, j)) for j in GAMMA]
+    if formula.has(sp.Abs, sp.sign, sp.re, sp.im, sp.conjugate):  # these have derivatives only along the real axis
+        real = {s: sp.Dummy(real=True) for s in point}
+        formula, point = (
+            formula.xreplace({s: x + real[s] for s, x in point.items()}),
+            dict.fromkeys(real.values(), sp.S.Zero),
+        )
     symbols, derivatives, coefficients = list(point), {GAMMA[0]: formula}, []
     for j in GAMMA:
         if any(j):
@@ -90,10 +96,11 @@ def _taylor_coefficients(formula: Any, point: dict[Any, Any], GAMMA: list[tuple[
             if derivatives[j].has(sp.Derivative)
             else derivatives[j].xreplace(point)
         )
-        if value.has(sp.nan, sp.zoo) and len(point) == 1:  # a removable singularity, such as that of sin(x) / x
-            sides = {sp.limit(derivatives[j], symbols[0], point[symbols[0]], side) for side in "+-"}
+        if value.has(sp.nan, sp.zoo) and len(held := derivatives[j].free_symbols & point.keys()) == 1:
+            s = held.pop()  # the singularity may be removable, as that of sin(x) / x is
+            sides = {sp.limit(derivatives[j], s, point[s], side) for side in "+-"}
             value = sides.pop() if len(sides) == 1 else sp.nan
-        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.DiracDelta):
             raise ValueError(f"the closed form {formula} has no Taylor series at {point}")
         coefficients.append(value / prod(map(factorial, j)))
     return coefficients
@@ -110,6 +117,20 @@ def _size(x: Any) -> float:
     return largest(top) / largest(bottom)
 
 
+def _scales(sizes: Any) -> Any:
+    """What errors are measured against, from the largest expected coefficient of each component and degree.
+
+    A degree may vanish, or nearly. It is then taken to be as large as the next degree, or as the trend of the last two.
+    """
+    usual = np.maximum(sizes, np.pad(sizes[:, 1:], [(0, 0), (0, 1)]))
+    for row in usual:
+        for d in range(1, len(row)):
+            trend = min(1, row[d - 1] / row[d - 2]) if d > 1 and row[d - 2] else float(row[d] <= 1e-13 * row[d - 1])
+            row[d] = max(row[d], row[d - 1] * trend)
+    usual = np.maximum(usual, 1e-6 * usual.max(axis=0))
+    return np.maximum(sizes, np.where(usual > 0, np.minimum(1, 1000 * usual), 1))
+
+
 def cross_check(
     computed: Any, closed_form: Any, symbols: Any = None, tol: float | None = None, *, at: Any = None
 ) -> Report:
@@ -119,9 +140,9 @@ def cross_check(
     give it as `at`, or give `symbols` as a dict from symbols to values; the default is 0. The symbols default to those
     named like the variables. The formula is expanded by SymPy's differentiation, never by our own arithmetic.
 
-    Exact coefficients must be identical, unless `tol` is given. Otherwise each error must be within `tol` (1e-9 by
-    default) times the largest expected coefficient of its degree. That scale is at least 1, unless the whole series
-    is below 0.001.
+    Exact coefficients must be identical, unless `tol` is given. Otherwise `tol` (1e-9 by default) bounds each error:
+    absolutely where the expected coefficients of that component and degree are between 0.001 and 1, relative to their
+    size where they are larger, and relative to 1000 times their size where they are smaller.
 
     >>> x = sp.Symbol("x")
     >>> M = pyr.taylor_map(lambda z, t: [-z[0] ** 2], [1], (0, 1), order=4)
@@ -155,9 +176,9 @@ def cross_check(
     known = kind.parameters.union(*(x.free_symbols for x in point.values()))
     if kind.bits and (stray := sp.Tuple(*(c for row in expected for c in row)).free_symbols - known):
         raise ValueError(f"the closed form holds {', '.join(sorted(map(str, stray)))}, which the series does not")
+    degree = np.sum(GAMMA, axis=1)
     sizes = np.array([[_size(c) for c in row] for row in expected])
-    degree, floor = np.sum(GAMMA, axis=1), min(1, 1000 * sizes.max()) or 1
-    scale = [max(floor, sizes[:, degree == d].max()) for d in range(u.order + 1)]
+    scale = _scales(np.transpose([sizes[:, degree == d].max(axis=1) for d in range(u.order + 1)]))
     rows, errors = [], []
     for a, row in enumerate(u.coefficients.tolist()):
         for j, ours, theirs in zip(GAMMA, row, expected[a]):
@@ -171,7 +192,7 @@ def cross_check(
             if not kind.bits and (tol is None or error.free_symbols):
                 ok = error == 0
             else:
-                ok = errors[-1] <= (1e-9 if tol is None else tol) * scale[sum(j)]
+                ok = errors[-1] <= (1e-9 if tol is None else tol) * scale[a, sum(j)]
             if kind.bits and not kind.parameters:
                 number = lambda x: complex(x) if x.is_real is False else float(sp.re(x))
                 theirs = number(theirs.evalf(20)) if kind.native else theirs.evalf(int(kind.bits * 0.30103))

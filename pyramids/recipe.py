@@ -95,7 +95,7 @@ class Tables:
         """
         U, V = self._pyramid(U), self._pyramid(V)
         W = [U[self.B[k]] @ V[self.Brev[k]] for k in range(self.L)]
-        large = type(W[0]) is int and max(abs(w) if type(w) is int else 0 for w in W) >= 2**31
+        large = all(type(w) is int for w in W) and max(map(abs, W)) >= 2**31
         return np.array(W, dtype=object if large else None)
 
     def POWER(self, U: ArrayLike, n: int) -> NDArray[Any]:
@@ -113,7 +113,7 @@ class Tables:
         """U as an array of L entries. Integers become Python's, because NumPy's wrap round when they overflow."""
         if np.shape(U) != (self.L,):
             raise ValueError(f"m = {self.m}, p = {self.p} needs a pyramid of length {self.L}; got shape {np.shape(U)}")
-        array = np.asarray(U)
+        array = np.asarray(U, dtype=object if isinstance(U, list | tuple) else None)
         return array.astype(object) if array.dtype.kind in "iub" else array
 
 

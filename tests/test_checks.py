@@ -64,3 +64,17 @@ def test_a_removable_singularity():
 def test_bad_input(M, formulas, symbols, message):
     with pytest.raises(ValueError, match=message):
         pyr.cross_check(M, formulas, symbols)
+
+
+def test_each_component_and_degree_has_its_own_scale():
+    u, v = pyr.variables("x y", 3)
+    assert not pyr.cross_check([1e10 * np.exp(u), np.sin(v)], [10**10 * sp.exp(x), sp.cos(y)])
+    (r,), far = pyr.variables("x", 4, at=7e6), {x: 7_000_000}
+    assert pyr.cross_check(4e14 / r**2, 4e14 / x**2, far)
+    assert not pyr.cross_check(4e14 / r**2, (4e14 / x**2).series(x, 7_000_000, 2).removeO(), far)
+    assert pyr.cross_check(np.sin(np.pi + u) + 1e-13, sp.sin(x + np.pi))
+
+
+def test_abs_and_sinc_in_two_variables():
+    u, _ = pyr.variables("x y", 2, exact=True)
+    assert pyr.cross_check([abs(u - 2), pyr.sinc(u)], [sp.Abs(x - 2), sp.sinc(x)]).identical

@@ -67,6 +67,24 @@ def replace(formula: Any, values: Mapping[Any, Any]) -> Any:
     return walk(sp.sympify(formula, strict=True))
 
 
+def _with_cancelling(formula: Any, values: Mapping[Any, Any]) -> Any:
+    """`replace`, with a second try on the formula as one quotient, in which poles such as that of x cot(x) cancel."""
+    import sympy as sp
+
+    try:
+        return replace(formula, values)
+    except (ValueError, ZeroDivisionError) as error:
+        for f, top in ((sp.cot, sp.cos), (sp.coth, sp.cosh), (sp.csc, lambda x: 1), (sp.csch, lambda x: 1)):
+            bottom = sp.sin if f in (sp.cot, sp.csc) else sp.sinh
+            formula = formula.replace(f, lambda x, top=top, bottom=bottom: top(x) / bottom(x))
+        varying = lambda x: x.is_Pow and x.exp.has(*values)
+        formula = formula.replace(varying, lambda x: sp.exp(x.exp * sp.log(x.base), evaluate=False))
+        try:
+            return replace(sp.together(formula) if formula.is_Add else formula, values)
+        except (ValueError, ZeroDivisionError) as second:
+            raise (second if "every known term" in str(second) else error) from None
+
+
 def _parameter_names(f: Any, m: int) -> Any:
     """The names of a function's own m arguments if it has them, and otherwise m, for x1, x2, ..."""
     try:
@@ -114,7 +132,7 @@ def expand(f: Any, at: Any, order: int, *, exact: bool = False, max_digits: int 
         z = variables(names, p, point, exact=exact, max_digits=max_digits)
         if is_function:
             return gather(f(*z), z)
-        entries = [replace(g, dict(zip(keys, z))) for g in formulas.flat]
+        entries = [_with_cancelling(g, dict(zip(keys, z))) for g in formulas.flat]
         entries = [g if isinstance(g, Storage) else 0 * z[0] + g for g in entries]
         return gather(entries).reshape(formulas.shape + z.shape[1:])
 

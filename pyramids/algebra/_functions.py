@@ -38,9 +38,9 @@ def _of_numbers(name: str, *args: Any) -> Any:
 def call(name: str, *args: Any) -> Any:
     """The function of this name, for arguments of any type."""
     args = tuple(gather(x) if holds_pyramid(x) else x for x in args)
-    like = next((x for x in args if isinstance(x, Operand)), None)
+    like = max((x for x in args if isinstance(x, Operand)), key=lambda x: x.__array_priority__, default=None)
     if like is not None:
-        first: Any = args[0] if isinstance(args[0], Operand) else 0 * like + args[0]  # type: ignore[operator]
+        first: Any = args[0] if args[0] is like else 0 * like + args[0]  # type: ignore[operator]
         if name in ("real", "imag"):
             return getattr(first, name)
         return abs(first) if name == "absolute" else getattr(first, name)(*args[1:])

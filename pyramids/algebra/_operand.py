@@ -102,6 +102,8 @@ class Operand:
         if method != "__call__" or options:
             return NotImplemented
         first, last = inputs[0], inputs[-1]
+        if any(isinstance(x, Operand) and x.__array_priority__ > self.__array_priority__ for x in inputs):
+            return NotImplemented
         if name in _OPERATORS or name in _COMPARISONS:
             forward, backward = _COMPARISONS.get(name) or (_OPERATORS[name], "r" + _OPERATORS[name])
             if first is self:

@@ -18,6 +18,8 @@ def _as_powers(x: Any) -> list[tuple[Any, int]]:
     """Write x, which is no sum or product, as whole powers of generators: exp(-2 a) is exp(a) to the power -2."""
     base, exponent = x.as_base_exp()
     rational, rest = exponent.as_coeff_Mul(rational=True)
+    if abs(rational.p) > 12:  # as in exp(1.234 a): so high a power would make polynomials of enormous degree
+        return [(x, 1)] if rational > 0 else [(base**-exponent, -1)]
     if base.is_Integer and rest == 1 and 1 < base < 10**12:
         return [(sp.root(prime, rational.q), rational.p * n) for prime, n in sp.factorint(base).items()]
     return [(base ** (rest / rational.q), rational.p)]
@@ -114,7 +116,12 @@ class Field:
         self.squares: list[tuple[int, int, Any]] = []
         for i, g in enumerate(generators):
             base, exponent = g.as_base_exp()
-            if exponent.is_Rational and exponent.q > 1 and set(generators_of(base)) <= self.named.keys():
+            if (
+                exponent.is_Rational
+                and exponent.p == 1
+                and 1 < exponent.q <= 1000
+                and set(generators_of(base)) <= self.named.keys()
+            ):
                 value = self.from_expression(base)
                 if not value.bottom:
                     self.roots.append((i, exponent.q, value.top))

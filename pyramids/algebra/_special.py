@@ -111,7 +111,7 @@ def apply_series(f: Any, u: Any) -> Any:
                 row = [sides[0].coeff(s, k) for k in range(p + 1)]
         if library is sp:
             return row
-        row = [c.evalf(library.dps) for c in row]
+        row = [s if c.has(sp.Derivative) else c.evalf(library.dps) for c in row]
         if not all(c.is_number for c in row):
             raise ValueError(f"SymPy cannot give the derivatives of {formula} as numbers. Give its coefficients.")
         return [to_context(c, library) if c.is_finite else library.nan for c in row]

@@ -1,13 +1,13 @@
 """Neidinger's code list: a right side F, recorded once as a list of single operations."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from ..algebra._arithmetic import whole_exponent
+from ..algebra._arithmetic import Arithmetic, whole_exponent
 from ..algebra._display import number
-from ..algebra._kinds import classify
+from ..algebra._kinds import Kind, classify
 from ..algebra._operand import Operand
 from ..algebra._storage import Storage
 from ._right_side import entries_of
@@ -17,6 +17,16 @@ SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 
 class RecordingError(TypeError):
     """F does something that a code list cannot hold."""
+
+
+def watch_sign(signs: dict[int, Any], line: int, u: Any) -> None:
+    """A recorded abs or sign stands for a real argument, and its series in the deviations holds on one side of 0."""
+    value = u.value if isinstance(u, Storage) else u
+    if classify(value)[1].is_complex:
+        raise RecordingError("F cannot be recorded as a code list: abs and sign of a complex number are not analytic.")
+    deviates = isinstance(u, Arithmetic) and not u._kind.parameters and not u._is_constant()
+    if deviates and signs.setdefault(line, bool(value > 0)) != bool(value > 0):
+        raise ValueError("the argument of abs or sign passes through 0, so the flow has no Taylor series")
 
 
 class Line(NamedTuple):
@@ -102,12 +112,18 @@ class Node(Operand):
         return self._record("arctan2", self, other)
 
     def _refuse(self, *_: Any) -> Any:
-        raise RecordingError("it branches on the state or the time (if, <, ==, max); a code list is one fixed path")
+        self.code.refuse("it branches on the state or the time (if, <, ==, max); a code list is one fixed path")
 
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
 
+    @property
+    def real(self) -> Any:
+        self.code.refuse("it takes a real or an imaginary part, which is not analytic")
+
+    imag = real
+
     def __float__(self) -> float:
-        raise RecordingError("it turns the state or the time into a float, as math.sin does. Use np.sin and its like")
+        self.code.refuse("it turns the state or the time into a float, as math.sin does. Use np.sin and its like")
 
     __complex__ = __float__
 
@@ -122,6 +138,18 @@ class CodeList:
         self.lines: list[Line] = []
         self.outputs: list[int] = []
         self._known: dict[Any, int] = {}
+        self.refusal: RecordingError | None = None
+
+    def refuse(self, why: str) -> NoReturn:
+        """Raise, and remember it, in case F catches the error."""
+        self.refusal = RecordingError(why)
+        raise self.refusal
+
+    def convert(self, kind: Kind) -> None:
+        """Store the constant numbers in a kind."""
+        for i, (op, _, data) in enumerate(self.lines):
+            if op == "constant" and not isinstance(data, Storage):
+                self.lines[i] = Line(op, data=kind.take(classify([data])[0])[0])
 
     def node(self, line: Line) -> Node:
         """The node for a line, which is added unless the list has it already."""
@@ -177,9 +205,10 @@ def code_list(F: Callable[..., Any], m: int, args: tuple[Any, ...] = ()) -> Code
     z = np.array([code.node(Line("state", data=a)) for a in range(m)], dtype=object)
     try:
         result = F(z, code.node(Line("time")), *args)
+        if code.refusal:
+            raise code.refusal
     except (TypeError, AttributeError, ValueError) as error:
-        why: Any = error.__cause__ if isinstance(error.__cause__, RecordingError) else error
-        why = why if isinstance(why, RecordingError) else f"it uses something beyond the elementary functions ({why})"
+        why = code.refusal or f"it uses something beyond the elementary functions ({error})"
         raise RecordingError(f"F cannot be recorded as a code list: {why}. method='dop853' needs none.") from error
     code.outputs = [code.lift(entry).index for entry in entries_of(result, m)]
     return code

@@ -1,5 +1,6 @@
 """Step control that watches every coefficient, shared by the adaptive integrators."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -50,18 +51,31 @@ class Control:
     `floor` for that degree if this is larger. A floor is needed because the higher degrees start from zero.
     """
 
-    def __init__(self, like: Any, span: Any, tol: float, max_steps: int, progress: Any = None) -> None:
+    def __init__(
+        self, like: Any, span: Any, tol: float, max_steps: int, max_step: Any = None, progress: Any = None
+    ) -> None:
         _, m, p, _ = gather(like)._space if holds_pyramid(like) else (None, 1, 0, 1)
         self.degrees, self.starts = degrees(m, p), [count(m, d - 1) for d in range(p + 1)]
+        if max_step is not None and not max_step > 0:
+            raise ValueError(f"max_step must be positive; got {max_step}")
+        self.first, self.max_step = self.sizes(like), max_step and float(max_step)
         self.floor: Array = np.ones(p + 1)
+        self.floor[0] = np.clip(self.first[:, 0].max() or 1, 1e-290 / tol, 1)
         self.span, self.tol, self.max_steps, self.progress = abs(float(span)), tol, max_steps, progress
         self.steps, self.trouble = 0, ""
         self.shortest, self.too_short = self.span, 0.0
 
+    @property
+    def longest(self) -> float:
+        """The longest Runge-Kutta step. Without a limit, steps would grow where nothing happens, and miss a pulse."""
+        return self.max_step or self.span / 20
+
     def sizes(self, x: Any) -> Array:
         """The largest coefficient of each degree, for numbers, pyramids, or an array of their coefficients."""
         c = gather(x)._c if holds_pyramid(x) else np.asarray(x)
-        return np.maximum.reduceat(np.abs(c).astype(float).reshape(-1, len(self.degrees)), self.starts, axis=-1)
+        return np.maximum.reduceat(
+            np.asarray(np.abs(c), dtype=float).reshape(-1, len(self.degrees)), self.starts, axis=-1
+        )
 
     def allowed(self, *states: Any) -> Array:
         """The error that each degree of each component may have."""
@@ -118,15 +132,19 @@ class Control:
         """
         results = run()
         for _ in range(4):
-            sizes = np.array([self.sizes(state).max(axis=0) for state in results])
+            every = np.array([self.sizes(state) for state in results])
+            sizes = (every * (every != self.first).any(axis=(0, 2))[:, None]).max(axis=1)  # of the components that move
             smallest = np.where(sizes > 0, sizes, np.inf).min(axis=0)
             if (smallest > 0.01 * self.floor).all():
                 break
             self.floor = np.clip(smallest, 1e-290 / self.tol, self.floor)
-            self.steps, self.max_steps = 0, min(self.max_steps, 10 * self.steps + 2000)
+            self.steps, self.max_steps = 0, min(self.max_steps, 10 * self.steps + 10_000)
             self.too_short = 1e-4 * self.shortest
             try:
                 results = run()
             except IntegrationError:
+                if self.steps > self.max_steps:
+                    message = "some degrees are too small to be resolved, and are good to tol only in absolute terms"
+                    warnings.warn(message, stacklevel=4)
                 break
         return results

@@ -65,6 +65,8 @@ def _moving(M: Any) -> list[int]:
 def _turns(M: Any, point: list[Any], period: int) -> Any:
     """The image of a point after some turns, as pyramids of order 1, which carry the Jacobian."""
     n = len(M)
+    if any(np.ndim(x) for x in point):
+        raise ValueError("give one point at a time: a single value for each variable")
     z = variables(n, 1, point[:n])
     for _ in range(period):
         z = M([*z, *point[n:]])

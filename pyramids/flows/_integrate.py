@@ -20,7 +20,7 @@ from ._recorded import Accelerated
 from ._right_side import bind, on_pyramids, right_side
 from ._runge_kutta import dop853, fehlberg, times_for
 from ._taylor_method import checked_span, order_for, steps_of
-from ._time_series import horner, time_series
+from ._time_series import horner, require_faithful, time_series
 
 METHODS = ("dop853", "rkf45", "taylor", "rk4")
 
@@ -51,6 +51,8 @@ class Problem:
             raise ValueError(f"`names` must name each of the {len(at)} initial values; got {len(names)}")
         parameters = {str(name): value for name, value in (parameters or {}).items()}
         chosen = range(len(at)) if vary is None else [_index(x, names) for x in np.array(vary, dtype=object, ndmin=1)]
+        if list(chosen) != sorted(set(chosen)):
+            raise ValueError(f"`vary` must list each initial value once, in the order of the state; got {vary!r}")
         # Exact or mpmath times make the whole problem so, while float times leave it as it is.
         lead = [t for t in times if classify(t)[1].name not in ("float", "integer")]
         stored, self.kind = store([*at, *parameters.values(), *lead], **kind)
@@ -67,7 +69,7 @@ class Problem:
 
 
 def _index(x: Any, names: tuple[str, ...]) -> int:
-    if isinstance(x, int | np.integer) and 0 <= x < len(names):
+    if isinstance(x, int | np.integer) and not isinstance(x, bool) and 0 <= x < len(names):
         return int(x)
     if str(x) not in names:
         raise ValueError(f"`vary` takes numbers from 0 to {len(names) - 1}, or the names {', '.join(names)}; got {x!r}")
@@ -146,6 +148,7 @@ def taylor_map(
     progress: bool = False,
     exact: bool = False,
     max_digits: int | None = None,
+    max_step: float | None = None,
     max_steps: int = 200_000,
 ) -> Any:
     """The Taylor map of dz/dt = F(z, t) over `span`, about the initial point `at`. Time may run backward.
@@ -164,6 +167,9 @@ def taylor_map(
         F is called as F(z, t, *args, **parameters). The map is expanded in `parameters`, a dict of names and values.
     vary, names
         Expand only in these initial values, by number or name. `names` names all of them; the default is x1, x2, ...
+    max_step, max_steps
+        Limits on the length and the number of adaptive steps. Give `max_step` if F has a pulse that lasts less than
+        about a hundredth of the span, which could otherwise be stepped over.
     exact, max_digits
         As for `variables`.
 
@@ -185,7 +191,7 @@ def taylor_map(
     legs = [start, *([end] if times is None else times)]
     problem = Problem(F, at, [*legs, end], order, args, parameters, vary, names, exact=exact, max_digits=max_digits)
     with np.errstate(all="ignore"):
-        finals = _solve(problem, legs, end, method, tol, steps, time_order, progress, exact, max_steps)
+        finals = _solve(problem, legs, end, method, tol, steps, time_order, progress, exact, (max_steps, max_step))
     maps = [problem.map(final) for final in finals]
     return maps[0] if times is None else maps
 
@@ -200,7 +206,7 @@ def _solve(
     time_order: Any,
     progress: bool,
     exact: bool,
-    max_steps: int,
+    limits: tuple[int, Any],
 ) -> list[Any]:
     """The state at the end of each leg."""
     Z, F = problem.state, problem.F
@@ -234,10 +240,12 @@ def _solve(
         raise TypeError("dop853 works in floats, and would lose the digits of mpmath numbers. Use method='taylor'.")
     legs = times_for(kind, *legs) if kind.bits and not kind.parameters else legs
     tol = checked_tolerance(tol, kind.bits or 53)
+    probes = [legs[0] + (legs[-1] - legs[0]) * share for share in (0, 0.382, 1)] if kind.native else []
     raw = kind.native and method != "taylor"  # bare arrays of coefficients go through the same loops, faster
-    f, first = (Accelerated(F, Z, legs[0]), Z._c) if raw else (on_pyramids(F), Z)
+    f, first = (Accelerated(F, Z, probes), Z._c) if raw else (on_pyramids(F), Z)
     if method == "taylor":
         code = code_list(F, len(Z))
+        require_faithful(code, f, Z, probes)
         default = order_for(tol) if kind.bits else max(Z.order, 8)
         n = default if time_order is None else whole(time_order, "time_order", least=1 if steps else 2)
 
@@ -250,7 +258,7 @@ def _solve(
             advance = series_step if method == "taylor" else getattr(f, "rk4", partial(RK4, f))
             finals: Any = _fixed_steps(advance, first, legs, whole(steps, "steps", least=1), report)
         else:
-            control = Control(Z, legs[-1] - legs[0], tol, max_steps, report)
+            control = Control(Z, legs[-1] - legs[0], tol, *limits, report)
             leg: Any = taylor if method == "taylor" else partial(dop853 if method == "dop853" else fehlberg, f)
 
             def run() -> list[Any]:

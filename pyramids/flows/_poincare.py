@@ -1,6 +1,7 @@
 """Poincare sections of a flow: the points at which an orbit crosses a surface, and the Taylor map to the surface."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..algebra._limits import Array, whole
 from ..algebra._pyramid import variables
 from ..algebra._storage import gather
 from ._control import Control, IntegrationError, at_time, checked_tolerance
+from ._events import zeros
 from ._integrate import taylor_map
 from ._map import TaylorMap
 from ._right_side import bind, entries_of, on_pyramids
@@ -17,7 +19,6 @@ from ._right_side import bind, entries_of, on_pyramids
 def _crossings(F: Any, state: Any, surface: Any, n: int, direction: int, t: float, until: float, tol: Any) -> Array:
     """The rows (t, z) of the first n crossings after the start."""
     from scipy.integrate import DOP853
-    from scipy.optimize import brentq
 
     if direction not in (-1, 0, 1):
         raise ValueError(f"direction must be 1 for rising, -1 for falling or 0 for both; got {direction!r}")
@@ -27,7 +28,6 @@ def _crossings(F: Any, state: Any, surface: Any, n: int, direction: int, t: floa
     control = Control(z, min(abs(until - t), 1), tol, max_steps=20_000)
     control.check_start(f(t, z), t)
     solver = DOP853(f, t, z, until, rtol=max(tol, 3e-14), atol=tol * (abs(z).max() or 1))
-    after, start = surface(z, t), t
     while len(rows) < n:
         if solver.status != "running" or control.steps == control.max_steps:
             raise IntegrationError(
@@ -36,14 +36,13 @@ def _crossings(F: Any, state: Any, surface: Any, n: int, direction: int, t: floa
         solver.step()
         if solver.status != "finished":
             control.check_step(solver.t, solver.h_abs if solver.status == "running" else 0)
-        before, after, control.steps = after, surface(solver.y, solver.t), control.steps + 1
-        if before and before * after <= 0 and direction * before * solver.direction <= 0:
-            between = solver.dense_output()
-            g = lambda t, between=between, end=solver.t, last=after: last if t == end else surface(between(t), t)
-            t = brentq(g, solver.t_old, solver.t, xtol=1e-15 * solver.step_size)
-            if abs(t - start) > 1e-7 * solver.step_size:  # a start that is on the surface but for rounding
-                rows.append([t, *between(t)])
-                control.steps = 0
+        between, control.steps = solver.dense_output(), control.steps + 1
+        g = lambda s, between=between: surface(solver.y if s == solver.t else between(s), s)
+        found = zeros(g, solver.t_old, solver.t, direction)
+        # A start that is on the surface but for rounding is no crossing.
+        for s in islice((s for s in found if abs(s - t) > 1e-7 * solver.step_size), n - len(rows)):
+            rows.append([s, *between(s)])
+            control.steps = 0
     return np.array(rows).reshape(n, len(z) + 1)
 
 

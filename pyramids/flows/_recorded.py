@@ -22,7 +22,7 @@ from ..algebra._limits import Array, memory_limit
 from ..algebra._monomials import boxes
 from ..algebra._pyramid import Pyramid
 from ..recipe import RK4
-from ._code_list import CodeList, Node, code_list
+from ._code_list import CodeList, Node, code_list, watch_sign
 from ._right_side import on_arrays
 
 _ARITHMETIC: dict[str, Any] = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv}
@@ -69,6 +69,7 @@ class Recording:
         _, m, p, L = self.space
         self.cost = len(self.steps) * (500 + pairs(m, p) / 4)
         self.multiply = _by_matrix(m, p, L) if L <= 170 else lambda u, v: product(u, v, m, p, FLOAT)
+        self.signs: dict[int, Any] = {}
         self.bare = [getattr(value, "_c", value) for value in self.values]
         self.operations = [(i, self._operation(i), self.lines[i].inputs) for i in self.steps]
 
@@ -98,6 +99,8 @@ class Recording:
         if op in ("mul", "neg") or (op in ("add", "sub") and all(series)):
             return _ARITHMETIC[op]
         function = _ARITHMETIC.get(op) or partial(call, op)
+        if op == "sign" and self.is_series[i]:
+            function = lambda u: watch_sign(self.signs, i, u) or u.sign()  # type: ignore[func-returns-value]
         if not self.is_series[i]:
             return getattr(np, op) if op in _program.FUNCTIONS and hasattr(np, op) else function
         return lambda *x: function(*(Pyramid._make(c, self.space, FLOAT) if s else c for c, s in zip(x, series)))._c
@@ -120,7 +123,11 @@ class Recording:
         return [nodes[i] for i in self.outputs]
 
     def compiled(self) -> Any:
-        """The same as one call into the kernels, giving None for a result that is not finite. False if too large."""
+        """The same as one call into the kernels, giving None for a result that is not finite. False if it
+        is too large, or has signs to watch.
+        """
+        if any(self.lines[i].op == "sign" and self.is_series[i] for i in self.steps):
+            return False
         m, series = len(self.outputs), [i for i, value in enumerate(self.values) if isinstance(value, Pyramid)]
         program = _program.Program(m, len(series))
         place = {i: i for i in range(m + 1)} | {i: m + 1 + n for n, i in enumerate(series)}
@@ -150,7 +157,7 @@ class Recording:
         emit = program.emit
         if op == "neg":
             return emit(_program.SCALE, registers[0], emit(_program.NUMBER, number=-1))
-        if op == "sign" or (not self.is_series[i] and op in _program.FUNCTIONS):
+        if not self.is_series[i] and op in _program.FUNCTIONS:
             return program.value(op, *values).register
         if op in ("add", "sub"):
             return emit(_program.SUM, *registers, number=1 if op == "add" else -1)
@@ -171,23 +178,26 @@ class Recording:
         return program.function(op, *registers)
 
 
-def _recording(F: Callable[[Any, Any], Any], state: Any, t: float) -> Recording | None:
-    """F's recording, if it can be made and gives F's own result at the start."""
+def _recording(F: Callable[[Any, Any], Any], state: Any, times: list[float]) -> Recording | None:
+    """F's recording, if it can be made and gives F's own results at some times."""
     try:
         recording = Recording(code_list(F, len(state)), state)
-        expected = on_arrays(F, state)(state._c, t)
-        error = np.abs(recording.with_numpy(state._c, t) - expected).max()
+        for t in times:
+            expected = on_arrays(F, state)(state._c, t)
+            if not np.abs(recording.with_numpy(state._c, t) - expected).max() <= 1e-12 * np.abs(expected).max():
+                return None
+            recording.signs.clear()
     except Exception:  # whatever F does that a recording cannot follow, plain overloading can, or will report
         return None
-    return recording if error <= 1e-12 * np.abs(expected).max() else None
+    return recording
 
 
 class Accelerated:
     """F on the coefficients of a float state: through its code list if that can stand for it, and otherwise plainly."""
 
-    def __init__(self, F: Callable[[Any, Any], Any], state: Any, t: float) -> None:
+    def __init__(self, F: Callable[[Any, Any], Any], state: Any, times: list[float]) -> None:
         self.state, self.overloaded = state, on_arrays(F, state)
-        self.recording = _recording(F, state, t) if state._kind is FLOAT else None
+        self.recording = _recording(F, state, times) if state._kind is FLOAT else None
         self.compiled: Any = None  # None until the kernels are in use, and False if they cannot help
         self.step: tuple[Any, Any] = (None, None)  # a step size, and the compiled RK4 step of that size
 

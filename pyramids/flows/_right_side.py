@@ -39,10 +39,14 @@ def right_side(formulas: Any, state: Sequence[Any], time: Any = None) -> Callabl
 
     state = [state] if is_sympy(state) else list(state)
     formulas = [sp.sympify(f, strict=True) for f in entries_of(formulas, len(state))]
+    present = {s.name: s for f in formulas for s in f.free_symbols}
+    state = [s if s in present.values() else present.get(str(s), sp.Dummy()) for s in state]  # matched by name
     others = {s.name: s for f in formulas for s in f.free_symbols if s not in state}
     time = others.get("t") if time is None else time
 
-    def F(z: Any, t: Any, **parameters: Any) -> list[Any]:
+    def F(z: Any, t: Any, *args: Any, **parameters: Any) -> list[Any]:
+        if args:
+            raise TypeError("SymPy formulas take no `args`. Put the values in with subs, or give `parameters`.")
         if unknown := parameters.keys() - others.keys():
             raise ValueError(f"the right side has no parameter {sorted(unknown)[0]!r}")
         values = dict(zip(state, z)) | {others[name]: x for name, x in parameters.items()} | {time: t}
@@ -66,7 +70,13 @@ def on_pyramids(F: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     """F as a function from a vector pyramid to a vector pyramid of the same shape and order."""
 
     def rate(z: Any, t: Any) -> Any:
-        entries = [gather(entry, z) for entry in entries_of(F(z, t), len(z))]
+        try:
+            rates = F(z, t)
+        except TypeError:
+            if z._kind.native:
+                raise
+            rates = F(z, gather(t, z))  # np.sin refuses an exact or mpmath time, but takes it as a constant pyramid
+        entries = [gather(entry, z) for entry in entries_of(rates, len(z))]
         if shape := next((entry.shape for entry in entries if entry.shape not in ((), z.shape[1:])), None):
             raise ValueError(f"each entry of F must be one number or pyramid; got one of shape {shape}")
         result = gather([u if u.shape == z.shape[1:] else np.broadcast_to(u, z.shape[1:]) for u in entries])

@@ -10,7 +10,7 @@ import numpy as np
 from ..algebra._kinds import classify
 from ..algebra._limits import Array
 from ..algebra._storage import gather, holds_pyramid
-from ._control import Control, checked_tolerance
+from ._control import Control, at_time, checked_tolerance
 
 
 def _row(text: str) -> list[Fraction]:
@@ -56,6 +56,7 @@ def fehlberg(F: Callable[[Any, Any], Any], Z: Any, t: Any, end: Any, control: Co
     F, h = control.guarded(F), (end - t) / 64
     control.check_start(F(Z, t), t)
     while t != end:
+        h = h * min(1, control.longest / abs(h))
         last = abs(1.01 * h) >= abs(end - t)
         h = end - t if last else h
         new, difference = fehlberg_step(F, Z, t, h)
@@ -79,8 +80,15 @@ def dop853(F: Callable[[Array, float], Array], Z: Array, t: float, end: float, c
 
     F, shape = control.guarded(F), Z.shape
     control.check_start(F(Z, t), t)
-    f = lambda t, y: F(y.reshape(shape), t).ravel()
-    solver = DOP853(f, t, Z.ravel(), end, rtol=1e-13, atol=allowed(Z), first_step=abs(end - t) / 64)
+
+    def f(t: float, y: Array) -> Array:
+        if (rate := F(y.reshape(shape), t)).dtype != y.dtype:
+            raise TypeError(f"F became complex at {at_time(t)}. Make the initial values complex, by adding 0j.")
+        return rate.ravel()
+
+    solver = DOP853(
+        f, t, Z.ravel(), end, rtol=1e-13, atol=allowed(Z), first_step=abs(end - t) / 64, max_step=control.longest
+    )
     solver.rtol = 0.0
     while solver.status == "running":
         solver.atol = allowed(solver.y)

@@ -12,6 +12,7 @@ from ..algebra._limits import Array, whole
 from ..algebra._storage import Storage, gather, holds_pyramid
 from ._code_list import CodeList, code_list
 from ._control import Control, IntegrationError, at_time, checked_tolerance
+from ._events import zeros
 from ._right_side import bind
 from ._runge_kutta import times_for
 from ._time_series import horner, time_series
@@ -31,37 +32,37 @@ def order_for(tol: float) -> int:
     return max(4, ceil(-log(tol) / 2) + 2)
 
 
-def _series(code: CodeList, state: list[Any], t: Any, order: int) -> list[list[Any]]:
-    try:
-        return time_series(code, state, t, order)
-    except (ValueError, ArithmeticError) as error:
-        raise IntegrationError(f"F failed at {at_time(t)}: {error}", t) from error
+def _defect(code: CodeList, Z: list[list[Any]], t: Any, offset: Any, signs: dict[int, Any]) -> list[Any]:
+    """By how much the polynomials Z, about t, miss the equation at t + offset."""
+    slopes = horner([[k * c for k, c in enumerate(z)][1:] for z in Z], offset)
+    return [slope - z[1] for slope, z in zip(slopes, time_series(code, horner(Z, offset), t + offset, 1, signs))]
 
 
 def steps_of(code: CodeList, state: list[Any], t: Any, end: Any, control: Control, order: int) -> Iterator[Step]:
     """Each step is as long as keeps the last two terms within the tolerance.
 
-    Those terms may vanish by accident, as for z' = t^30. So a step stands only if, at its end, the polynomial still
-    obeys the equation.
+    Those terms may vanish by accident, as for z' = t^30, or because a pulse still lies ahead. So a step stands only if
+    the polynomial still obeys the equation at its end, and if the step is long, along the way.
     """
+    signs: dict[int, Any] = {}
     while t != end:
-        Z = _series(code, state, t, order)
+        try:
+            Z = time_series(code, state, t, order, signs)
+        except (ValueError, ArithmeticError) as error:
+            raise IntegrationError(f"F failed at {at_time(t)}: {error}", t) from error
         terms = {k: [z[k] for z in Z] for k in (1, order - 1, order)}
         control.check_start(terms[1], t)
-        size = 0.9 * min(
-            control.error(terms[k], state) ** (-1 / k) if any(terms[k]) else np.inf for k in (order - 1, order)
-        )
-        slopes = [[k * c for k, c in enumerate(z)][1:] for z in Z]
+        sizes = [0.9 * control.error(terms[k], state) ** (-1 / k) for k in (order - 1, order) if any(terms[k])]
+        size = min([control.max_step or np.inf, *sizes])
         while True:
             if size < abs(end - t):
                 control.check_step(t, size)
             reached = end if size >= abs(end - t) else t + size if end > t else t - size
-            h = reached - t
+            h, looks = reached - t, ceil(50 * abs(reached - t) / control.span)
             new = horner(Z, h)
             try:
-                rates = [z[1] for z in time_series(code, new, reached, 1)]
-                defect = [(slope - rate) * h / order for slope, rate in zip(horner(slopes, h), rates)]
-                if control.error(defect, state, new) <= 4:
+                defects = (_defect(code, Z, t, h * i / looks, signs) for i in range(looks, 0, -1))
+                if all(control.error([x * h / order for x in defect], state, new) <= 4 for defect in defects):
                     break
             except (ValueError, ArithmeticError) as error:
                 control.trouble = f"F failed: {error}"
@@ -77,26 +78,10 @@ def _values(state: list[Any]) -> list[Any]:
 
 def _crossings(event: Callable[..., Any], step: Step) -> Iterator[Any]:
     """The times in a step at which event(z, t) passes through zero, on the design orbit."""
-    Z, h = [_values(z) for z in step.series], step.end - step.start
-    g = lambda t: event(np.array(horner(Z, t - step.start)), t)
-    nodes = np.polynomial.chebyshev.chebpts2(13)
-    fit = np.polynomial.Chebyshev.fit(nodes, [float(g(step.start + h * (x + 1) / 2)) for x in nodes.tolist()], 12)
-    turns = [x.real for x in fit.deriv().roots().tolist() if abs(x.imag) < 1e-6 and -1 < x.real < 1]
-    times = [step.start + h * (x + 1) / 2 for x in sorted([*nodes[:-1].tolist(), *turns])] + [step.end]
-    values = [g(t) for t in times]
-    for a, b, before, after in zip(times, times[1:], values, values[1:]):
-        rising = (before < 0) == (h > 0)
-        if (
-            before
-            and (not after or (after < 0) != (before < 0))
-            and getattr(event, "direction", 0) * (rising - 0.5) >= 0
-        ):
-            for _ in range(2000):  # bisection, to the last digit of whatever kind of number the time is
-                if (middle := (a + b) / 2) in (a, b):
-                    break
-                value = g(middle)
-                a, b = (middle, b) if value and (value < 0) == (before < 0) else (a, middle)
-            yield b
+    Z = [_values(z) for z in step.series]
+    # At the step's ends the states themselves are used, so that neighbouring steps agree there to the last bit.
+    state = lambda t: _values(step.state) if t == step.end else horner(Z, t - step.start)
+    return zeros(lambda t: event(np.array(state(t)), t), step.start, step.end, getattr(event, "direction", 0))
 
 
 class Solution:
@@ -107,7 +92,7 @@ class Solution:
     """
 
     def __init__(self, start: Any, state: list[Any], steps: list[Step], events: list[list[Any]]) -> None:
-        self._steps, self._first, self.events = steps, state, events
+        self._steps, self._first, self._kind, self.events = steps, state, classify(start)[1], events
         self.t = self._array([start, *(step.end for step in steps)])
         self.z = self._array([state, *(step.state for step in steps)]).T
 
@@ -121,6 +106,7 @@ class Solution:
     def __call__(self, t: Any) -> Any:
         if np.ndim(t):
             return self._array([list(self(one)) for one in t]).T
+        (t,) = times_for(self._kind, t)
         if not min(self.t[0], self.t[-1]) <= t <= max(self.t[0], self.t[-1]):
             raise ValueError(f"the solution covers {at_time(self.t[0])} to {at_time(self.t[-1])}; got {at_time(t)}")
         if not self._steps:
@@ -146,12 +132,14 @@ def taylor_solve(
     order: int | None = None,
     events: Any = (),
     args: Any = (),
+    max_step: float | None = None,
     max_steps: int = 200_000,
 ) -> Solution:
     """Solve dz/dt = F(z, t, *args) by the Taylor method, for a state of floats, mpmath numbers or pyramids.
 
     `order` is the order in time, chosen from `tol` by default. An event is a function g(z, t) whose zeros are wanted.
     As in SciPy, g.terminal = True stops the run at the first, and g.direction = 1 or -1 keeps rising or falling ones.
+    `max_step` and `max_steps` are as for `taylor_map`.
 
     >>> height = lambda z, t: z[0]
     >>> height.terminal = True
@@ -171,10 +159,11 @@ def taylor_solve(
         state = [] if kind.parameters else list(kind.take(classify(state)[0]))
     if kind.parameters:
         raise TypeError("an adaptive method needs numbers to measure its errors. For symbols, see flow_series.")
+    code.convert(kind)
     start, end = times_for(kind, *checked_span(span))
     tol = checked_tolerance(tol, kind.bits)
     order = order_for(tol) if order is None else whole(order, "the order in time", least=2)
-    control = Control(state, end - start, tol, max_steps)
+    control = Control(state, end - start, tol, max_steps, max_step)
     events, solutions = [events] if callable(events) else list(events), []
 
     def run() -> list[Any]:

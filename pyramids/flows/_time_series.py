@@ -11,8 +11,8 @@ import numpy as np
 
 from ..algebra._functions import call
 from ..algebra._rules import RULES
-from ..algebra._storage import Storage
-from ._code_list import CodeList, Line
+from ..algebra._storage import Storage, gather
+from ._code_list import CodeList, Line, RecordingError, watch_sign
 
 
 class Functions:
@@ -104,8 +104,11 @@ def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f
     return map(rule, range(2**62))
 
 
-def time_series(code: CodeList, state: list[Any], t: Any, order: int) -> list[list[Any]]:
-    """Z[a][k], the coefficient of (time - t)^k in component a of the solution through `state`, for k up to `order`."""
+def time_series(code: CodeList, state: list[Any], t: Any, order: int, signs: Any = None) -> list[list[Any]]:
+    """Z[a][k], the coefficient of (time - t)^k in component a of the solution through `state`, for k up to `order`.
+
+    `signs` is a dict that lasts for a whole run, for `watch_sign`.
+    """
     f, Z = Functions(0 * state[0] + 1), [[z] for z in state]
     series = [Z[line.data] if line.op == "state" else [] for line in code.lines]
     lines = [(line, own) for line, own in zip(code.lines, series) if line.op != "state"]
@@ -115,9 +118,22 @@ def time_series(code: CodeList, state: list[Any], t: Any, order: int) -> list[li
             if not k:
                 streams.append(_coefficients(line, own, [series[j] for j in line.inputs], t, f))
             own.append(next(streams[i]))
+            if line.op == "sign" and not k:
+                watch_sign({} if signs is None else signs, i, series[line.inputs[0]][0])
         for z, rate in zip(Z, [series[i][k] for i in code.outputs]):
             z.append(_over(rate, k + 1))
     return [[0 * f.one if type(c) is int else c for c in z] for z in Z]
+
+
+def require_faithful(code: CodeList, F: Any, state: Any, times: list[Any]) -> None:
+    """Raise unless the code list gives F's own rates for a float state at some times, where F has any."""
+    for t in times:
+        try:
+            expected, ours = F(state, t), gather([z[1] for z in time_series(code, list(state), t, 1)])
+        except (ValueError, ArithmeticError):
+            continue
+        if abs((ours - expected)._c).max() > 1e-9 * abs(expected._c).max() + 1e-12 * abs(state._c).max():
+            raise RecordingError("F cannot be recorded as a code list: it treats a recording unlike a number.")
 
 
 def horner(Z: list[list[Any]], h: Any) -> list[Any]:

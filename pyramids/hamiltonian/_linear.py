@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import each
+from ..algebra._kinds import each, is_sympy
+from ..algebra._pyramid import Pyramid
 from ..algebra._storage import gather
 from ._lie import canonical
 
@@ -21,7 +22,7 @@ def negligible(x: Any, beside: Any, slack: float = 1) -> bool:
     """Whether the numbers x vanish, but for rounding errors in the numbers beside them."""
     if not rounding(x._kind):
         return bool(x == 0)
-    return bool(np.abs(x.value).max(initial=0) <= slack * rounding(x._kind) * np.abs(beside.value).max())
+    return bool(np.max(np.abs(x.value)) <= slack * rounding(x._kind) * np.max(np.abs(beside.value)))
 
 
 def symplectic_unit(n: int) -> Any:
@@ -41,14 +42,22 @@ def _root(x: Any, n: int) -> Any:
     return gather(each(lambda c: sp.powdenest(sp.root(sp.factor(c), n), force=True), x.value), x)
 
 
+def _is_negative(x: Any) -> bool:
+    """Whether a number is negative, or an expression is if its symbols are positive."""
+    if not is_sympy(x):
+        return bool(x < 0)
+    import sympy as sp
+
+    return bool(sp.posify(x)[0].is_negative)
+
+
 def _uncoupled(A: Any, n: int) -> tuple[Any, Any]:
     """For a q^2 / 2 + b p^2 / 2, stretching q and shrinking p is all that is needed."""
     frequencies, scales = [], []
     for i in range(n):
         a, b = A[i, i], A[n + i, n + i]
-        sign = (a * b)._kind.sign((a * b)._c)[0]
-        if sign <= 0:
-            raise _not_elliptic(f"degree of freedom {i + 1} {'is hyperbolic' if sign else 'has frequency zero'}")
+        if a * b == 0 or _is_negative((a * b).value):
+            raise _not_elliptic(f"degree of freedom {i + 1} {'is hyperbolic' if a * b else 'has frequency zero'}")
         scales.append(0 * a + 1 if a == b else _root(b / a, 4))
         frequencies.append(a * scales[-1] ** 2)
     return gather(frequencies), gather(scales + [1 / s for s in scales]) * np.eye(2 * n, dtype=int)
@@ -69,7 +78,8 @@ def _numerical_modes(B: Any, kind: Any) -> list[tuple[Any, list[Any]]]:
     modes = []
     for omega in sorted((value.imag for value in values if value.imag > 0), reverse=True):
         same = [i for i, value in enumerate(values) if abs(value.imag - omega) <= rounding(kind) * size]
-        turned = [v / v[np.argmax(abs(v[:n]))] for v in vectors.T[same]]  # so that the largest q is 1
+        # The largest q becomes 1, unless the motion is all in the p's.
+        turned = [v / v[np.argmax(abs(v) * np.repeat([1, 1e-6], n))] for v in vectors.T[same]]
         if np.linalg.matrix_rank(np.array(turned).astype(complex), rtol=1e-12) < len(same):
             raise _not_elliptic(_COLLIDE)
         spanning = [gather([getattr(x, part) for x in v], B) for v in turned for part in ("real", "imag")]
@@ -86,7 +96,7 @@ def _exact_modes(B: Any) -> list[tuple[Any, list[Any]]]:
     if sum(squares.values()) < n:
         raise ValueError("SymPy cannot find the frequencies in closed form. Use floats or mpmath numbers.")
     for square in squares:
-        if square.is_positive is False or (square.is_number and not square.evalf(30, chop=True).is_positive):
+        if _is_negative(square) or (square.is_number and not square.evalf(30, chop=True).is_positive):
             raise _not_elliptic(
                 "a frequency is zero" if square == 0 else f"it is hyperbolic: a squared frequency is {square}"
             )
@@ -146,11 +156,29 @@ def linear_step(H: Any) -> tuple[Any, Any]:
         raise ValueError(f"a normal form needs the quadratic terms, so order 2 or more; got {H.order}")
     if H._kind.is_complex:
         raise TypeError("a normal form needs a real Hamiltonian; got complex coefficients")
-    n, slope = len(H.names) // 2, H.truncate(2).gradient(series=True)
+    # If the symbols are all in the higher terms, this part is taken as the numbers that it is.
+    low = Pyramid((H.truncate(2) - H.value).coefficients, H.names, max_digits=H._kind.max_digits)
+    low = low if low._kind.bits or not H._kind.bits else H.truncate(2)
+    n, slope = len(H.names) // 2, low.gradient(series=True)
     A = slope.gradient(series=True)
-    if not negligible(slope.truncate(0), A):
+    if not all(negligible(g, row) for g, row in zip(slope.truncate(0), A)):
         raise ValueError(f"H has linear terms, {H.truncate(1) - H.value}, so 0 is no equilibrium. Expand about one.")
-    return (_uncoupled if negligible(A * (1 - np.eye(2 * n, dtype=int)), A) else _coupled)(A, n)
+    units = _balanced(A, n)
+    A = units[:, None] * A * units
+    frequencies, S = (_uncoupled if negligible(A * (1 - np.eye(2 * n, dtype=int)), A) else _coupled)(A, n)
+    return frequencies, units[:, None] * S
+
+
+def _balanced(A: Any, n: int) -> Any:
+    """Powers of 2 that stretch each q and shrink its p until their rows of A are alike in size, whatever the units."""
+    if not rounding(A._kind):
+        return np.ones(2 * n, dtype=int)
+    sizes, units = abs(A.value).astype(float), np.ones(2 * n)
+    for _ in range(20):
+        q, p = (units[:, None] * sizes * units).max(axis=1).reshape(2, n)
+        stretch = [2.0 ** int(np.log2(b / a) / 4) if a and b else 1.0 for a, b in zip(q, p)]
+        units *= [*stretch, *np.reciprocal(stretch)]
+    return units
 
 
 def diagonalise(H: Any) -> tuple[Any, Any]:

@@ -50,8 +50,8 @@ class _Divisors:
         self.sizes = None if omega._kind.parameters else abs(omega.value.astype(float))
         self.smallest: tuple[float, Any] = (np.inf, None)
 
-    def __call__(self, k: Array, present: Array) -> tuple[Array, Array]:
-        """Which modes stay, and the stored values of k . omega."""
+    def __call__(self, k: Array, present: Array) -> tuple[Array, Any]:
+        """Which modes stay, and k . omega."""
         divisors, kind = k @ self.omega, self.omega._kind
         stays = ~(k @ self.across.T).any(axis=1) | kind.is_zero(divisors._c[:, 0])
         if self.sizes is not None:
@@ -59,7 +59,7 @@ class _Divisors:
             stays |= values < rounding(kind) / 16 * (abs(k) @ self.sizes)
             for i in np.flatnonzero(present & ~stays):
                 self.smallest = min(self.smallest, (values[i], tuple(k[i].tolist())), key=lambda pair: pair[0])
-        return stays, divisors._c[:, 0]
+        return stays, divisors
 
     def warn(self) -> None:
         size, k = self.smallest
@@ -83,10 +83,10 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
     omega, S = linear_step(H)
     m, kind = len(H.names), join(join(H._kind, S._kind), omega._kind)
     require_memory(8 * m * H._space.L * (2 + H.order / (m + 1)), f"a normal form of order {H.order}")
-    omega, x = omega._in(kind), H._deviations()
     H = substitute(H, S)._in(kind)
-    H0 = (x.truncate(2) ** 2 * np.tile(omega.value, 2) / 2).sum()._in(kind)
-    Z = [H._c[:1], *parts_of(H0)[1:], *parts_of(H)[3:]]
+    Z = parts_of(H)
+    Z[1], Z[2] = kind.zeros(Z[1].shape), kind.zeros(Z[2].shape)
+    Z[2][powers(m, 2).max(axis=1) == 2] = np.tile(omega._in(kind)._c[:, 0], 2) / 2
     H = H._like(np.concatenate(Z))  # free of the rounding errors of the linear step
     chi, divisors, table = [kind.zeros(part.shape) for part in Z], _Divisors(omega, resonances), Triangle(m, kind)
     table.begin(Z[2], 2)
@@ -100,7 +100,7 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
         stays, values = divisors(k, np.bincount(which, c.astype(bool).any(axis=0)) > 0)
         rotations[d] = c * stays[which].astype(int)
         one = kind.take(np.ones(1, dtype=int))
-        e, o = c * (kind.divide(one, np.where(stays, one, values)) * (~stays).astype(int))[which]
+        e, o = c * (kind.divide(one, np.where(stays, one, values._in(kind)._c[:, 0])) * (~stays).astype(int))[which]
         Z[d] = from_rotations(rotations[d], m, d, kind)
         chi[d] = from_rotations(np.array([o, -e]), m, d, kind)  # -(e - i o) / (i k . omega)
         if kind.native and not np.isfinite(chi[d]).all():
@@ -226,7 +226,9 @@ class NormalForm:
         import sympy as sp
 
         Z, actions = self.in_actions(), sp.symbols(f"I1:{len(self._omega) + 1}")
-        return [Z.diff(I) - self._Z._kind.to_sympy(omega) for I, omega in zip(actions, self.frequencies)]
+        return [
+            Z.diff(I) - self._Z._kind.to_sympy(omega) for I, omega in zip(actions, self._omega._in(self._Z._kind).value)
+        ]
 
     def __repr__(self) -> str:
         return f"<NormalForm of order {self._Z.order}, frequencies {self.frequencies}, resonances {self.resonances}>"

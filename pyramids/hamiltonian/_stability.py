@@ -30,10 +30,9 @@ def stability_time(
     """The least time that an orbit needs to get from radius rho to growth * rho, and the best order for the estimate.
 
     An orbit is within radius rho while each sqrt(q^2 + p^2), in the diagonal variables, is at most rho * shape. An
-    action differs from its integral, cut at some order, by the higher terms of that integral; and the integral drifts
-    at a rate given by the first degree that was left out. The time is the room that the first leaves, over the second,
-    for the best order. Later degrees are neglected, so this is an estimate, not a proof. Where the best order is 2, the
-    radius is beyond the reach of the series, and the time means nothing.
+    action differs from its integral, cut at some order, by the higher terms of that integral; and the cut integral
+    drifts at the rate of its bracket with H. The time is the room that the first leaves, over the second, for the best
+    cut at least two below H's order. Terms beyond that order are neglected, so this is an estimate, not a proof.
 
     >>> from pyramids.hamiltonian import normal_form
     >>> q, p = pyr.variables("q p", order=10)
@@ -48,18 +47,26 @@ def stability_time(
         raise ValueError(f"the resonance {nf.resonances[0]} lets the actions trade, so they give no stability time")
     if nf.hamiltonian.order < 4:
         raise ValueError(f"a stability time needs a normal form of order 4 or more; got {nf.hamiltonian.order}")
+    top = nf.hamiltonian.order
     shape, rho = np.broadcast_to(shape, n).astype(float), radii[..., None]
-    dH0: Any = gradient(parts_of(nf.hamiltonian.astype(float))[2], 2 * n, 2)
+    m, dH = 2 * n, [gradient(part, 2 * n, d) for d, part in enumerate(parts_of(nf.diagonal.astype(float)))]
     integrals = [parts_of(u.astype(float)) for u in nf.first_integrals(diagonal=True, progress=progress)]
-    room, cut = (growth**2 - 1) * rho**2 * shape**2 / 2, 2
+    drifts = [[0 * part for part in parts] for parts in integrals]  # {H, the integral as far as it has been summed}
+    room = (growth**2 - 1) * rho**2 * shape**2 / 2
     best, order = np.zeros(radii.shape), np.zeros(radii.shape, dtype=int)
-    for d in range(3, nf.hamiltonian.order + 1):
-        slopes = [gradient(parts[d], 2 * n, d) for parts in integrals]
-        if all(slope is None for slope in slopes):
-            continue
-        rates = [0 if slope is None else _largest(bracket(dH0, 2, slope, d, FLOAT), d, shape) for slope in slopes]
-        with np.errstate(all="ignore"):
-            time = np.where(room > 0, room / (growth * rho) ** d / rates, 0).min(axis=-1)
-        best, order = np.maximum(best, time), np.where(time > best, cut, order)
-        room, cut = room - (1 + growth**d) * rho**d * [_largest(parts[d], d, shape) for parts in integrals], d
-    return Stability(best[()], order[()]) if cut > 2 else Stability((best + np.inf)[()], (order + 2)[()])
+    for cut in range(2, top - 1):  # two degrees must be left to judge by, since every other one may vanish
+        for parts, drift in zip(integrals, drifts):
+            slope = gradient(parts[cut], m, cut)
+            for d, slope_of_H in enumerate(dH[3 : top + 3 - cut], start=3):
+                if slope is not None and slope_of_H is not None:
+                    drift[cut + d - 2] += bracket(slope_of_H, d, slope, cut, FLOAT)
+        if cut > 2:
+            room = room - (1 + growth**cut) * rho**cut * [_largest(parts[cut], cut, shape) for parts in integrals]
+        sizes = np.array([[_largest(drift[d], d, shape) for drift in drifts] for d in range(cut + 1, top + 1)])
+        if sizes.any() or cut == 2:
+            with np.errstate(all="ignore"):
+                time = np.where(room > 0, room / ((growth * rho) ** np.arange(cut + 1, top + 1) @ sizes), 0).min(
+                    axis=-1
+                )
+            best, order = np.maximum(best, time), np.where(time > best, cut, order)
+    return Stability(best[()], order[()])

@@ -76,6 +76,8 @@ def enclose(c: Array, p: int, box: list[Interval], tight: bool = True) -> Range:
         raise OverflowError("a coefficient has grown beyond the range of floats")
     if not len(used):
         return Range(Interval(c[0]), True, True)
+    if used[-1] <= m:  # linear: interval arithmetic is exact, but for its outward rounding
+        return Range(sum((box[k - 1] * c[k] for k in used), Interval(c[0])), True, True)
     # Powers of two bring the box inside the unit cube without rounding, so that an underflow is never magnified.
     J, shifts = exponents(m, p)[used].astype(int), [math.frexp(side.magnitude)[1] for side in box]
     sides = [(math.ldexp(side.lo, -e), math.ldexp(side.hi, -e)) for side, e in zip(box, shifts)]

@@ -1,6 +1,7 @@
 """The box on which Taylor models live, with the sizes of the monomials on it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,18 +11,28 @@ from ._bernstein import above, enclose
 from ._interval import Interval
 
 
+def unit_for(deviations: Interval, values: Interval) -> float:
+    """A power of 2 to measure deviations in, so that their powers stay within floats whatever the user's units."""
+    size = deviations.magnitude if deviations.magnitude > 1 else values.magnitude if 0 not in values else 1
+    return 2.0 ** max(-1000, math.frexp(size)[1] - 1) if size < 1 or deviations.magnitude > 1 else 1.0
+
+
 class Domain:
-    def __init__(self, names: tuple[str, ...], box: list[Interval], centre: list[float] | None = None) -> None:
+    """A model's own variables are (x - centre) / unit, and `deviations` holds their intervals."""
+
+    def __init__(self, names: tuple[str, ...], box: list[Interval], centre: Any = None, units: Any = None) -> None:
         self.names, self.box, self.centre = names, box, centre or [side.mid for side in box]
-        self.deviations = [side - x for side, x in zip(box, self.centre)]
+        self.units = units or [unit_for(side - x, side) for side, x in zip(box, self.centre)]
+        self.deviations = self.inside(box)
         self._sizes: dict[int, Array] = {}
 
+    def inside(self, point: Any) -> list[Any]:
+        """Intervals or models, in our own variables."""
+        return [x - c if unit == 1 else (x - c) / unit for x, c, unit in zip(point, self.centre, self.units)]
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Domain) and (self.names, self.box, self.centre) == (
-            other.names,
-            other.box,
-            other.centre,
-        )
+        key = lambda domain: (domain.names, domain.box, domain.centre, domain.units)
+        return isinstance(other, Domain) and key(self) == key(other)
 
     def __repr__(self) -> str:
         return ", ".join(f"{name} in [{side.lo!r}, {side.hi!r}]" for name, side in zip(self.names, self.box))

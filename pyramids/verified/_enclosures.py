@@ -22,6 +22,7 @@ _AT_ENDS: dict[str, Any] = {
     "sinh": lambda c, x: (c.exp(x) - c.exp(-x)) / 2,
     "cosh": lambda c, x: (c.exp(x) + c.exp(-x)) / 2,
     "tanh": lambda c, x: 1 - 2 / (c.exp(2 * x) + 1),
+    "cot": lambda c, x: c.cos(x) / c.sin(x),
     "arcsin": lambda c, x: 2 * c.atan2(x, 1 + c.sqrt((1 - x) * (1 + x))),
     "arccos": lambda c, x: 2 * c.atan2(c.sqrt(1 - x), c.sqrt(1 + x)),
     "arctan": lambda c, x: c.atan2(x, 1),
@@ -30,7 +31,6 @@ _AT_ENDS: dict[str, Any] = {
     "arctanh": lambda c, x: c.log((1 + x) / (1 - x)) / 2,
 }
 _WHOLE = {"sin": lambda c, x: c.sin(x), "cos": lambda c, x: c.cos(x), "tan": lambda c, x: c.tan(x)}
-_WHOLE["cot"] = lambda c, x: c.cot(x)
 # The least and the greatest argument, and whether those two are allowed themselves.
 _DOMAINS = dict.fromkeys(("log", "log2", "log10"), (0, math.inf, False))
 _DOMAINS |= {"log1p": (-1, math.inf, False), "sqrt": (0, math.inf, True), "arccosh": (1, math.inf, True)}
@@ -46,24 +46,21 @@ def _context(bits: int) -> Any:
 
 
 def _context_for(*values: float) -> Any:
-    """128 bits, and more for a tiny or a huge argument, with which the formulas above cancel digits."""
-    return _context(128 + 64 * math.ceil(max(abs(math.frexp(x)[1]) for x in values) / 64))
+    """192 bits, and more for a tiny or a huge argument, with which the formulas above cancel digits."""
+    return _context(192 + 64 * math.ceil(max(abs(math.frexp(x)[1]) for x in values) / 64))
 
 
-def _outward(results: list[Any], what: str) -> tuple[Any, Any]:
-    """The hull. An inexact end is moved out by 2^-100 of itself, which covers a slip in mpmath's last places."""
-    ends = []
-    for result in results:
-        a, b = map(mpmath.mp.make_mpf, result._mpi_)
-        if not (mpmath.isfinite(a) and mpmath.isfinite(b)):
-            raise ValueError(f"{what} has a pole")
-        if max(mpmath.mag(a), mpmath.mag(b)) > 1024:
-            raise OverflowError(f"{what} is beyond the range of floats")
-        slack = lambda x, sign: mpmath.fadd(
-            x, mpmath.ldexp(mpmath.fmul(x, sign * mpmath.sign(x), exact=True), -100), exact=True
-        )
-        ends += [a] if a == b else [slack(a, -1), slack(b, 1)]
-    return min(ends), max(ends)
+def _outward(results: list[Any], what: str, exact: bool = False) -> tuple[Any, Any]:
+    """The hull, with each end moved out by 2^-100 of itself, which covers a slip in mpmath's last places."""
+    ends = [mpmath.mp.make_mpf(end) for result in results for end in result._mpi_]
+    if not all(map(mpmath.isfinite, ends)):
+        raise ValueError(f"{what} has a pole")
+    if max(map(mpmath.mag, ends)) > 1024:
+        raise OverflowError(f"{what} is beyond the range of floats")
+    slack = lambda x, way: mpmath.ldexp(mpmath.fmul(x, 0 if exact else way * mpmath.sign(x), exact=True), -100)
+    return mpmath.fadd(min(ends), slack(min(ends), -1), exact=True), mpmath.fadd(
+        max(ends), slack(max(ends), 1), exact=True
+    )
 
 
 def enclosure(name: str, x: Any) -> tuple[Any, Any]:
@@ -72,17 +69,24 @@ def enclosure(name: str, x: Any) -> tuple[Any, Any]:
     least, most, closed = _DOMAINS.get(name, (-math.inf, math.inf, True))
     if not (least <= x.lo and x.hi <= most if closed else least < x.lo and x.hi < most):
         raise ValueError(f"the range {x:.6g} of the argument leaves the domain of {name}, from {least} to {most}")
+    if name == "cot" and 0 in x.sin():
+        raise ValueError(f"{what} has a pole")
     if name in _WHOLE:
-        lo, hi = _outward([_WHOLE[name](c, c.mpf([x.lo, x.hi]))], what)
+        pieces = [(x.lo, x.hi)]
     elif name in _AT_ENDS:
-        lo, hi = _outward([_AT_ENDS[name](c, c.mpf(end)) for end in {*x, *[0.0] * (name == "cosh" and 0 in x)}], what)
+        pieces = [(end, end) for end in {*x, *[0.0] * (name == "cosh" and 0 in x)}]
     else:
         raise TypeError(f"{name} has no verified enclosure here")
+    ends: list[Any] = []
+    for piece in pieces:  # a root is rounded with whole numbers alone, and needs no slack
+        exact = name == "sqrt" or (piece == (0, 0) and name in ("exp", "cos", "cosh"))
+        ends += _outward([(_WHOLE | _AT_ENDS)[name](c, c.mpf(piece))], what, exact)
+    lo, hi = min(ends), max(ends)
     least, most = _RANGES.get(name, (-math.inf, math.inf))
     return max(lo, least), min(hi, most)
 
 
 def power(x: Any, y: Any) -> tuple[Any, Any]:
     """The same for x^y with x >= 0, which is monotonic in each."""
-    c = _context(128)
+    c = _context(192)
     return _outward([c.exp(b * c.log(a)) if a else c.mpf(0) for a in set(x) for b in set(y)], f"{x:.6g} ** {y:.6g}")

@@ -74,7 +74,8 @@ class _Step:
         self.polynomials = [x._c for x in z]
 
     def _start(self, h: Interval) -> tuple[Models, TaylorModel]:
-        domain = Domain((*self.space.names, "tau"), [*self.space.box, h | 0], [*self.space.centre, 0.0])
+        space = self.space
+        domain = Domain((*space.names, "tau"), [*space.box, h | 0], [*space.centre, 0.0], [*space.units, 1.0])
         *y, tau = variables_on(domain, self.order)
         return _combination(self.Q, y, self.c), tau
 
@@ -120,7 +121,7 @@ def _turned(z: Models, precondition: bool) -> tuple[Array, Array, list[TaylorMod
     from scipy.linalg import qr
 
     m, c = len(z), np.array([x._c[0] for x in z])
-    edges = np.array([x._c[1 : m + 1] for x in z]) * [side.width for side in z[0].box]
+    edges = np.array([x._c[1 : m + 1] for x in z]) * [side.width for side in z[0]._domain.deviations]
     Q = qr(edges, pivoting=True)[0] if precondition else np.eye(m)
     inverse = inv(Pyramid([[[Fraction(x)] for x in row] for row in Q.tolist()], "x")).value  # exactly
     return c, Q, _combination(inverse, [x - centre for x, centre in zip(z, c)], np.zeros(m))

@@ -1,16 +1,18 @@
 """Intervals of floats. Arithmetic is done exactly on whole numbers, and the ends are then rounded outward."""
 
 import math
+import operator
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from functools import wraps
+from functools import reduce, wraps
 from typing import Any
 
 import numpy as np
 
 from ..algebra._kinds import is_sympy
 from ..algebra._operand import Operand
+from ..algebra._rules import RULES
 
 Ends = tuple[float, float]
 
@@ -55,8 +57,10 @@ def _ends(x: Any) -> Ends:
         return x.lo, x.hi
     if isinstance(x, float) and math.isfinite(x):
         return float(x), float(x)
-    if is_sympy(x) and str(x) in ("pi", "E") and x.is_NumberSymbol:
-        return _ends(4 * Interval(1).arctan() if str(x) == "pi" else Interval(1).exp())
+    if is_sympy(x) and x.is_number and not x.is_Number:
+        return _ends(_closed_form(x))
+    if hasattr(x, "_mpf_") and callable(x) and not is_sympy(x):  # a constant such as mpmath.pi, which has no last digit
+        return _ends(x(prec=200, rounding="f"))[0], _ends(x(prec=200, rounding="c"))[1]
     try:
         if hasattr(x, "_mpf_") and not (is_sympy(x) and not x.is_Float):
             sign, mantissa, exponent, bits = x._mpf_
@@ -76,6 +80,19 @@ def _ends(x: Any) -> Ends:
         raise ValueError(f"the ends of an interval must be finite real numbers; got {x!r}") from None
 
 
+def _closed_form(x: Any) -> "Interval":
+    """A SymPy number built from rationals, pi, E and the elementary functions."""
+    name, parts = type(x).__name__, [Interval(part) for part in x.args]
+    name = "arc" + name[1:] if name.startswith("a") else name
+    if name in ("Pi", "Exp1"):
+        return 4 * Interval(1).arctan() if name == "Pi" else Interval(1).exp()
+    if name in ("Add", "Mul", "Pow"):
+        return reduce({"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}[name], parts)
+    if name not in RULES:
+        raise TypeError(f"cannot enclose {x}: only rationals, pi, E and the elementary functions are known here")
+    return parts[0]._apply(name)
+
+
 def _made(lo: float, hi: float) -> "Interval":
     if not (math.isfinite(lo) and math.isfinite(hi)):
         raise OverflowError("an enclosure has grown beyond the range of floats")
@@ -87,8 +104,8 @@ def _made(lo: float, hi: float) -> "Interval":
 def lifted(convert: Callable[[Any, Any], Any]) -> Callable[[Any], Any]:
     """Makes an operator convert its other operand, run over an array, or step aside for a type it does not know."""
 
-    def decorate(operator: Any) -> Any:
-        @wraps(operator)
+    def decorate(operation: Any) -> Any:
+        @wraps(operation)
         def method(self: Any, other: Any) -> Any:
             if isinstance(other, np.ndarray):
                 return np.frompyfunc(lambda x: method(self, x), 1, 1)(other)
@@ -96,7 +113,7 @@ def lifted(convert: Callable[[Any, Any], Any]) -> Callable[[Any], Any]:
                 other = convert(self, other)
             except TypeError:
                 return NotImplemented
-            return operator(self, other)
+            return operation(self, other)
 
         return method
 
@@ -106,10 +123,31 @@ def lifted(convert: Callable[[Any, Any], Any]) -> Callable[[Any], Any]:
 _operator = lifted(lambda self, other: other if isinstance(other, Interval) else Interval(other))
 
 
-class Interval(Operand):
+class Enclosure(Operand):
+    """What intervals and models share: no plain number is worked on before it has been enclosed."""
+
+    __slots__ = ()
+
+    def hypot(self: Any, other: Any) -> Any:
+        enclosed: Any = other if isinstance(other, Enclosure) else Interval(other)
+        return (self**2 + enclosed**2).sqrt()
+
+    def deg2rad(self: Any) -> Any:
+        return self * (Interval(1).arctan() / 45)
+
+    def rad2deg(self: Any) -> Any:
+        return self * (45 / Interval(1).arctan())
+
+    radians, degrees = deg2rad, rad2deg
+
+    def _over_one(self, denominator: Any, name: str) -> Any:
+        return 1 / denominator
+
+
+class Interval(Enclosure):
     """All the real numbers from `lo` to `hi`. The result of any operation holds every value that it could have had.
 
-    The ends may be floats, which count as exact, or decimal strings, fractions, mpmath numbers or SymPy's pi and E,
+    The ends may be floats, which count as exact, or decimal strings, fractions, mpmath numbers or closed SymPy numbers,
     which are enclosed. NumPy's elementary functions work on intervals, with their values from mpmath.
 
     >>> Interval("0.1")
@@ -250,9 +288,6 @@ class Interval(Operand):
         from ._enclosures import enclosure
 
         return Interval(*enclosure(name, self))
-
-    def _over_one(self, denominator: Any, name: str) -> Any:
-        return 1 / denominator
 
     def arctan2(self, other: Any) -> Any:
         """The angle of the point (other, self)."""

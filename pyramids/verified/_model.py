@@ -13,17 +13,17 @@ from ..algebra._kernels import product
 from ..algebra._kinds import FLOAT
 from ..algebra._limits import Array, cached_table, whole
 from ..algebra._monomials import block, checked_count, children, count, degrees, exponents, raised
-from ..algebra._operand import Operand
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import parse_names
 from ._bernstein import EPS, above, enclose, refined
-from ._domain import Domain
-from ._interval import Interval, angle, intervals_of, lifted
+from ._domain import Domain, unit_for
+from ._interval import Enclosure, Interval, angle, intervals_of, lifted
 from ._univariate import expansion
 
 MAX_PAIRS = 700_000  # beyond this the terms that a product drops are not formed, but bounded a degree at a time
 UNDERFLOW = 2.0**-1040  # more than underflows can take from one coefficient
 ZERO = Interval(0)
+SCALE_FREE = ("power", "sqrt", "cbrt", "log", "log2", "log10")  # their coefficients go with powers of the argument
 
 
 @cached_table
@@ -48,7 +48,7 @@ def _convert(model: "TaylorModel", other: Any) -> Any:
 _operator = lifted(_convert)
 
 
-class TaylorModel(Operand):
+class TaylorModel(Enclosure):
     """A function on a box, known to lie within `remainder` of `polynomial` at every point. Made by `models`.
 
     It has + - * / **, and NumPy's elementary functions. Numbers, decimal strings and intervals mix with it.
@@ -79,7 +79,16 @@ class TaylorModel(Operand):
     @property
     def polynomial(self) -> Pyramid:
         """The polynomial, as a pyramid in the deviations from `centre`."""
-        return Pyramid(self._c, self.names, self._order)
+        shifts = exponents(len(self.names), self._order) @ (np.frexp(self._domain.units)[1] - 1)
+        with np.errstate(all="ignore"):
+            c = np.ldexp(self._c, -shifts)
+            if (np.ldexp(c, shifts) == self._c).all():
+                return Pyramid(c, self.names, self._order)
+        import mpmath  # in these units some coefficient is beyond the range of floats
+
+        return Pyramid(
+            [mpmath.ldexp(x, -n) for x, n in zip(self._c.tolist(), shifts.tolist())], self.names, self._order
+        )
 
     @property
     def remainder(self) -> Interval:
@@ -119,7 +128,7 @@ class TaylorModel(Operand):
                 raise ValueError(f"{name} = {x} is outside the box, where the model says nothing: {self._domain}")
         if inner := [x for x in point if isinstance(x, TaylorModel)]:
             return composed([self], [as_model(x, inner[0]) for x in point])[0]
-        deviations = [Interval(x) - centre for x, centre in zip(point, self.centre)]
+        deviations = self._domain.inside(map(Interval, point))
         return (
             enclose(self._c, self._order, deviations, any(isinstance(x, Interval) for x in point)).bound
             + self._remainder
@@ -205,9 +214,12 @@ class TaylorModel(Operand):
         """f(u0 + n): the Taylor polynomial of f about u0, in the model n, plus what that misses on the range of n."""
         u0 = float(self._c[0])
         n = self - u0
+        rough = _either_way(self._domain.size(n._c, n._order))
+        unit = unit_for(rough, u0 + rough) if name in SCALE_FREE or rough.hi > 1 else 1.0
+        n = n if unit == 1 else n / unit
         for cuts in (0, 64):  # the range is looked at more closely before it is blamed
             try:
-                a, missed = expansion(name, u0, n.bound(cuts) | 0, self._order, r)
+                a, missed = expansion(name, u0, unit, n.bound(cuts) | 0, self._order, r)
                 break
             except (ValueError, ZeroDivisionError):
                 if cuts:
@@ -216,9 +228,6 @@ class TaylorModel(Operand):
         for coefficient in reversed(a[:-1]):
             total = total * n + coefficient
         return self._new(total._c, total._remainder + missed)
-
-    def _over_one(self, denominator: Any, name: str) -> Any:
-        return 1 / denominator
 
     def __abs__(self) -> "TaylorModel":
         values = self.bound()
@@ -232,10 +241,11 @@ class TaylorModel(Operand):
 
     def integrate(self, name: Any) -> "TaylorModel":
         """The integral along one variable, from the centre of the box. The order rises by one."""
-        m, p, a = len(self.names), self._order + 1, self.polynomial._variable(name)
+        m, p, a = len(self.names), self._order + 1, Pyramid([0], self.names)._variable(name)
         c, places = np.zeros(checked_count(m, p)), raised(m, p, a)
         c[places] = self._c / exponents(m, p)[places, a]
-        return self._new(c, self._remainder * self._domain.deviations[a], c, p)
+        total, unit = self._new(c, self._remainder * self._domain.deviations[a], c, p), self._domain.units[a]
+        return total if unit == 1 else total * unit
 
     def _refuse(self, *_: Any) -> Any:
         raise TypeError(
@@ -275,7 +285,7 @@ def _product(f: TaylorModel, g: TaylorModel) -> TaylorModel:
 
 def composed(outer: Sequence[TaylorModel], inner: Sequence[TaylorModel]) -> list[TaylorModel]:
     """Models on one box, with other models put in for their variables. Those must stay within that box."""
-    m, deviations = len(inner), [x - centre for x, centre in zip(inner, outer[0].centre)]
+    m, deviations = len(inner), outer[0]._domain.inside(inner)
     totals = [inner[0]._constant(f._c[0] + f._remainder) for f in outer]
     monomials = [inner[0]._constant(1)]
     for d in range(1, outer[0].order + 1):
@@ -292,6 +302,7 @@ def composed(outer: Sequence[TaylorModel], inner: Sequence[TaylorModel]) -> list
 def variables_on(domain: Domain, order: int) -> tuple[TaylorModel, ...]:
     m = len(domain.box)
     c = np.eye(m, checked_count(m, max(order, 1), m), 1)
+    c *= np.array(domain.units)[:, None]
     c[:, 0] = domain.centre
     return tuple(TaylorModel(domain, row, max(order, 1), ZERO).truncate(order) for row in c)
 

@@ -41,7 +41,8 @@ def _cut(box: list[Interval], whole_box: list[Interval], used: int, max_boxes: i
     if used >= max_boxes or not parts or max(a.width / (b.width or 1) for a, b in zip(box, whole_box)) < 1e-15:
         raise VerificationError(
             f"could not reach the tolerance: {state} after {used:,} boxes, with trouble near "
-            f"{tuple(side.mid for side in box)}. f may be singular there; if not, raise tol, order or max_boxes."
+            f"{tuple(side.mid for side in box)}. f may be singular there, or rounding may set the limit. "
+            "Raise tol, order or max_boxes."
         )
     return parts
 
@@ -72,7 +73,7 @@ def minimum(f: Callable[..., Any], box: Any, *, tol: float = 1e-6, order: int = 
         for part in parts:
             model, lower = _attempt(f, part, order), -math.inf
             if model is not None:
-                lower, slope = model.bound().lo, model.polynomial.gradient() if order else np.zeros(len(part))
+                lower, slope = model.bound().lo, model._c[1 : len(part) + 1] if order else np.zeros(len(part))
                 for point in (model.centre, [side.lo if s > 0 else side.hi for side, s in zip(part, slope)]):
                     # An end that is no float has been enclosed. Only its whole enclosure surely meets the true box.
                     near = [lo if x < lo.hi else hi if x > hi.lo else Interval(x) for x, (lo, hi) in zip(point, limits)]
@@ -96,7 +97,8 @@ def _over_box(model: TaylorModel) -> Interval:
 
 
 def integral(f: Callable[..., Any], box: Any, *, tol: float = 1e-10, order: int = 8, max_boxes: int = 5000) -> Interval:
-    """An interval no wider than `tol` that holds the integral of f(x, y, ...) over a box.
+    """An interval that holds the integral of f(x, y, ...) over a box. Its width is at most `tol`, or for an
+    integral beyond 1 in size, `tol` times that size.
 
     >>> sp.pi in integral(lambda x: 4 / (1 + x**2), [(0, 1)])
     True
@@ -120,7 +122,9 @@ def integral(f: Callable[..., Any], box: Any, *, tol: float = 1e-10, order: int 
                         value -= (model.bound() | 0) * face
             heapq.heappush(heap, (-math.inf if value is None else -value.width, next(serial), part, value))
         width = -math.fsum(entry[0] for entry in heap)
-        if width <= tol and (total := sum((entry[3] for entry in heap), Interval(0))).width <= tol:
-            return total
+        if width < math.inf and width <= tol * max(1, abs(sum(entry[3].mid for entry in heap))):
+            total = sum((entry[3] for entry in heap), Interval(0))
+            if total.width <= tol * max(1, abs(total).lo):
+                return total
         part = heapq.heappop(heap)[2]
         parts = _cut(part, whole_box, len(heap) + 1, max_boxes, f"the enclosure is {width:.3g} wide")

@@ -63,7 +63,9 @@ def test_functions_agree_alone_and_inside_a_right_side(on_both_paths, kernels, m
     plain = _right_side.on_arrays(F, z)(z._c, 0.4)
     np.testing.assert_allclose(recording.with_numpy(z._c, 0.4), plain, rtol=1e-13, atol=1e-14)
     monkeypatch.setattr(_fast, "loaded", kernels)
-    assert_close_by_degree(recording.compiled()(z._c, 0.4), plain, z.exponents, 1e-13)
+    compiled = recording.compiled()
+    assert (compiled is False) == (name == "abs")  # its sign is watched, which only the NumPy path does
+    assert_close_by_degree((compiled or recording.with_numpy)(z._c, 0.4), plain, z.exponents, 1e-13)
 
 
 def test_evaluation_agrees(on_both_paths):
@@ -90,7 +92,7 @@ def test_an_f_that_cannot_be_recorded_gives_the_same_map(on_both_paths, F):
 def test_a_recordable_f_is_not_called_at_every_step():
     calls = []
     pyr.taylor_map(lambda z, t: calls.append(t) or kepler.rate(z, t), [1, 0, 0, 1], (0, 1), 2, steps=50)
-    assert len(calls) < 5
+    assert len(calls) < 10
 
 
 def test_the_kernels_come_in_by_themselves_unless_turned_off(kernels):

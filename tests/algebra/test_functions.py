@@ -183,3 +183,17 @@ def test_expand():
     for rough in (sp.floor(x), sp.Piecewise((x, x > 0), (0, True)), sp.Max(x, 0), sp.Abs(x)):
         with pytest.raises(ValueError, match="analytic|no Taylor series"):
             pyr.expand(rough, {x: 0}, 1)
+
+
+def test_expand_cancels_poles():
+    x = sp.Symbol("x")
+    for formula in (x * sp.cot(x), 1 / sp.sin(x) - 1 / x, (1 + x) ** (1 / x)):
+        assert sp.expand(pyr.expand(formula, {x: 0}, 3).to_sympy() - formula.series(x, 0, 4).removeO()) == 0
+
+
+def test_long_decimals_in_exponents(tmp_path):
+    (x,) = pyr.variables("x", 2, at=a)
+    u = x ** (1 / 3) / (1 + np.exp(x * (1 / 3)))
+    pyr.save(tmp_path / "u", u)
+    expected = np.cbrt(y := pyr.variables("x", 2, at=2)[0]) / (1 + np.exp(y / 3))
+    assert np.allclose(pyr.load(tmp_path / "u").subs(a, 2), expected, rtol=1e-13, atol=0)

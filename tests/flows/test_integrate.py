@@ -188,9 +188,68 @@ def test_a_run_that_cannot_go_on_says_at_which_time(method, G):
         ({"tol": 0}, "tol"),
         ({"times": [2]}, "within the span"),
         ({"vary": [2]}, "vary"),
+        ({"vary": [1, 0]}, "order of the state"),
+        ({"vary": [False, True]}, "vary"),
         ({"max_steps": 2}, "max_steps"),
     ],
 )
 def test_bad_input(options, message):
     with pytest.raises((ValueError, TypeError, ArithmeticError), match=message):
         pyr.taylor_map(**({"F": F, "at": [1, 2], "span": (0, 1), "order": 2} | options))
+
+
+@adaptive
+def test_a_pulse_is_not_stepped_over(method):
+    pulse = lambda z, t: [np.exp(-(t**2)) * z[0]]
+    for span, limit in (((-100, 100), None), ((-10, 4000), 2)):
+        M = pyr.taylor_map(pulse, [1], span, 0, method=method, max_step=limit, tol=1e-8)
+        assert M.value[0] == pytest.approx(math.exp(math.sqrt(math.pi)), rel=1e-6)
+
+
+@adaptive
+def test_small_solutions_keep_their_digits(method):
+    tiny = pyr.taylor_map(lambda z, t: [z[1], -z[0]], [1e-12, 0], (0, 100), 0, method=method, tol=1e-9)
+    assert tiny.value[0] == pytest.approx(1e-12 * math.cos(100), rel=1e-6, abs=0)
+    beside_a_constant = pyr.taylor_map(lambda z, t: [-z[0], 0], [1, 1], (0, 50), 1, method=method, tol=1e-9)
+    assert beside_a_constant.value[0] == pytest.approx(math.exp(-50), rel=1e-6, abs=0)
+
+
+@every
+def test_a_sign_that_changes_leaves_no_taylor_map(method):
+    with pytest.raises((ArithmeticError, ValueError), match=r"t = 1\.4.*passes through 0"):
+        pyr.taylor_map(lambda z, t: [z[1], -np.sign(z[0])], [1, 0], (0, 2), 1, method=method)
+
+
+def catching(z, t):
+    try:
+        return [z[0] * (t if t >= 0 else 0)]
+    except TypeError:
+        return [0]
+
+
+@pytest.mark.parametrize("G", [catching, lambda z, t: [z[0] * (t if np.isscalar(t) else 0)]])
+def test_an_f_that_notices_the_recording(G):
+    assert pyr.taylor_map(G, [1], (0, 1), 1).value[0] == pytest.approx(math.exp(0.5))
+    with pytest.raises(TypeError, match="cannot be recorded"):
+        pyr.taylor_map(G, [1], (0, 1), 1, method="taylor")
+
+
+def test_what_is_not_analytic_in_a_complex_state_is_not_recorded():
+    for G in (lambda z, t: [1j * abs(z[0])], lambda z, t: [np.imag(z[0])]):
+        with pytest.raises(TypeError, match="not analytic"):
+            pyr.flow_series(G, [1j], 2)
+    with pytest.raises(TypeError, match="became complex"):
+        pyr.taylor_map(lambda z, t: [z[0] * (1j * t if t > 0 else 0)], [1], (0, 1), 1)
+
+
+def test_numpy_functions_of_an_mpmath_time_and_mpmath_scalars():
+    with mpmath.workdps(25):
+        M = pyr.taylor_map(lambda z, t: [z[0] * np.cos(t)], [mpmath.mpf(1)], (0, 1), 0)
+        assert abs(M.value[0] - mpmath.exp(mpmath.sin(1))) < 1e-20
+        assert abs(pyr.rkf45(lambda z, t: z, mpmath.mpf(1), 0, 1, 1e-12) - mpmath.e) < 1e-10
+
+
+def test_formulas_are_matched_to_the_state_by_name_and_parameters_can_be_recorded():
+    assert pyr.flow_series([-(x**2)], {"x": 1}, 1, exact=True)[0].coefficient((0, 1)) == -1
+    M = pyr.flow_series(lambda z, t, k: [np.hypot(k, z[0]) + pyr.arctan2(k, z[0])], [3], 1, parameters={"k": 4})
+    assert M[0].coefficient((0, 0, 1)) == pytest.approx(5 + math.atan2(4, 3))

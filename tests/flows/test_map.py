@@ -101,3 +101,12 @@ def test_the_pendulums_period_from_a_section():
     assert pyr.cross_check(M, [0, y], [y]).ok
     with pytest.raises(ArithmeticError, match="0 times of 1"):
         pyr.poincare_section(pendulum, [0, 0.5], lambda z, t: z[0] - 2, 1, until=30)
+
+
+def test_no_crossing_is_skipped_within_a_long_step():
+    times, _ = pyr.poincare_section(lambda z, t: [-0.01 * z[0]], [1], lambda z, t: np.sin(t), 4)
+    np.testing.assert_allclose(times, 2 * np.pi * np.arange(1, 5))
+    times, _ = pyr.poincare_section(lambda z, t: [z[1], -z[0]], [0, 1], lambda z, t: z[0] - 0.9999, 9)
+    np.testing.assert_allclose(times, np.arcsin(0.9999) + 2 * np.pi * np.arange(9))
+    (events,) = pyr.taylor_solve(lambda z, t: [1], [0.1], (0, 100), events=lambda z, t: np.sin(z[0])).events
+    np.testing.assert_allclose(events, np.pi * np.arange(1, 32) - 0.1)

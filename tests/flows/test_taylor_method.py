@@ -87,3 +87,9 @@ def test_repeated_operations_are_shared():
 def test_an_f_that_cannot_be_recorded_says_why(F, why):
     with pytest.raises(TypeError, match=f"cannot be recorded.*{why}"):
         pyr.taylor_map(F, [1], (0, 1), 1, method="taylor")
+
+
+def test_sympy_constants_and_fractions_become_numbers():
+    assert pyr.taylor_solve(lambda z, t: [sp.pi * z[0]], [1], (0, 1))(sp.S.Half)[0] == pytest.approx(
+        math.exp(math.pi / 2)
+    )

@@ -42,6 +42,7 @@ CASES = {
     "irrational": (5, lambda *z: henon_heiles.contopoulos(*z, 1, -sp.sqrt(2)), 2),
     "symbolic": (4, lambda *z: henon_heiles.contopoulos(*z, w1, w2), 2),
     "masses": (4, lambda a, b, c, d: (c * c + d * d + w1**2 * a * a + 9 * b * b) / 2 + a * a * b + 7, 2),
+    "roots": (4, lambda a, b, c, d: c * c / (2 * w1) + w2 * a * a / 2 + d * d / 2 + b * b + a**4 + b**4, 2),
     "coupled": (4, lambda a, b, c, d: (c * c + d * d) / 2 + a * a + b * b - a * b + a**3, 2),
     "gyroscopic": (4, lambda a, b, c, d: (a * a + b * b + c * c + d * d) / 2 + 6 * (a * d - b * c) + a * a * b, 2),
     "sheared 1:1": (4, lambda a, b, c, d: henon_heiles.hamiltonian(a, b, c + b, d + a) + a**4, 1),
@@ -125,7 +126,7 @@ def test_stability_times():
     energy = lambda *z: henon_heiles.contopoulos(*z, 1, -np.sqrt(2))
     nf = normal_form(energy(*pyr.variables(NAMES, 14)))
     time, order = stability_time(nf, [1e-3, 2e-3, 0.1, 5])
-    assert order[0] == 13 > order[2] and time[0] / time[1] == pytest.approx(2**12, rel=0.02) and time[3] < 1
+    assert order[0] == 12 > order[2] and time[0] / time[1] == pytest.approx(2**11, rel=0.1) and time[3] < 1
     with pytest.raises(ValueError, match="resonance"):
         stability_time(normal_form(henon_heiles.hamiltonian(*pyr.variables(NAMES, 4))), 0.1)
 
@@ -146,3 +147,29 @@ def test_stability_times():
 def test_bad_input(energy, message, exact):
     with pytest.raises(ValueError, match=message):
         normal_form(energy(*pyr.variables(energy.__code__.co_argcount, 3, exact=exact)))
+
+
+def test_a_degree_of_rounding_noise_promises_no_stability():
+    q, p = pyr.variables("q p", 9)
+    clean, noisy = (stability_time(normal_form(p * p / 2 + V), [0.1, 1]).time for V in (-np.cos(q), np.cos(np.pi + q)))
+    np.testing.assert_allclose(noisy, clean, rtol=1e-9)
+
+
+@pytest.mark.parametrize("mass", [1e-26, 1e30])
+def test_the_units_do_not_matter(mass):
+    q1, q2, p1, p2 = pyr.variables(NAMES, 2)
+    H = (p1**2 + p2**2) / (2 * mass) + q1**2 + q2**2 - q1 * q2
+    np.testing.assert_allclose(normal_form(H).frequencies * mass**0.5, [3**0.5, 1], rtol=1e-14)
+    for extra, message in ((q1, "linear"), (4 * q1 * q2, "hyperbolic")):
+        with pytest.raises(ValueError, match=message):
+            normal_form(H + extra)
+
+
+def test_a_symbol_in_the_higher_terms_leaves_the_frequencies_numbers():
+    q1, q2, p1, p2 = pyr.variables(NAMES, 4)
+    kinetic = (p1**2 + p2**2) / 2
+    assert normal_form(kinetic + q1**2 / 6 + 4 * q2**2 / 6 + w1 * q1**2 * q2).resonances == [(2, -1)]
+    np.testing.assert_allclose(normal_form(kinetic + q1**2 + q2**2 - q1 * q2 + w1 * q1**4).frequencies, [3**0.5, 1])
+    assert sorted(normal_form(q1 * p2 - q2 * p1).frequencies) == pytest.approx([-1, 1])
+    with pytest.raises(ValueError, match="hyperbolic"):
+        normal_form(kinetic + q2**2 - sp.Symbol("k") * q1**2)

@@ -71,3 +71,16 @@ def test_printing_rounds_outward():
 def test_bad_input(call, message):
     with pytest.raises((ValueError, ArithmeticError), match=message):
         call()
+
+
+def test_no_plain_number_is_rounded_on_the_way():
+    assert mp.hypot(0.001, 6.2) in np.hypot(Interval(0.001), 6.2) and 5e9 in np.hypot(Interval(0), np.int64(5 * 10**9))
+    assert mp.pi / 180 in np.deg2rad(Interval(1)) and 180 / mp.pi in np.rad2deg(Interval(1))
+    assert Interval(mp.pi) == Interval(math.pi, math.nextafter(math.pi, 4)) and +mp.pi in 2 * Interval(sp.asin(1))
+    assert mp.sqrt(2) + mp.log(3) in Interval(sp.sqrt(2) + sp.log(3)) and 0 in pyr.cot(Interval(1, 2))
+
+
+@pytest.mark.parametrize("x", [1e-51, 1e-54, 1e-200])
+def test_values_that_differ_from_a_float_only_far_out(x):
+    assert np.expm1(Interval(x)).hi > x and np.sinh(Interval(x)).hi > x
+    assert np.arctan(Interval(x)).lo < x and np.cosh(Interval(x)).hi > 1

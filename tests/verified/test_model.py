@@ -114,3 +114,15 @@ def test_integration_composition_and_mixed_orders():
 def test_bad_input(call, message):
     with pytest.raises((ValueError, TypeError, ZeroDivisionError), match=message):
         call(*models("x", 3, [(-0.5, 0.5)]))
+
+
+@pytest.mark.parametrize("unit", [1e-40, 1e-3, 1.5e11, 1e30])
+@pytest.mark.parametrize("f", [lambda r: 1 / r**2, pyr.sqrt, pyr.log, lambda r: pyr.cbrt(-r)])
+def test_the_units_do_not_matter(f, unit):
+    model = assert_sound(f, [(0.99 * unit, 1.01 * unit)], 10, random.Random(0))
+    assert model.remainder.width < 1e-12 * model.bound().magnitude
+
+
+def test_a_variable_stays_within_its_own_box():
+    x, y = models("x y", 3, [(0, 100)] * 2)
+    assert x.bound() == Interval(0, 100) and 18 in (x * y * y)(y, x)(3, 2) and 1200 in x.integrate("x")(70, 0)

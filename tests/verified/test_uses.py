@@ -28,12 +28,15 @@ def test_a_narrow_well_and_a_minimum_at_an_end():
         (np.sin, [(0, sp.pi)], 2),
         (lambda x: 1 / (x * x - x + 1), [(0, 1)], 2 * mp.pi / mp.sqrt(27)),
         (lambda x, y: np.exp(x + y), [(0, 1), ("0.1", 1)], (mp.e - 1) * (mp.e - mp.exp(mp.mpf("0.1")))),
+        (np.cos, [(0, sp.pi / 2)], 1),
+        (lambda x: x * x, [(0, 3000)], 9 * 10**9),
+        (abs, [(0, 1)], 0.5),
         (lambda x: 3, [(1, 2)], 3),
     ],
 )
 def test_integrals(f, box, exact):
     result = integral(f, box, tol=1e-9)
-    assert exact in result and result.width <= 1e-9
+    assert exact in result and result.width <= 1e-9 * max(1, exact)
 
 
 @pytest.mark.parametrize("use", [minimum, integral])
