@@ -128,7 +128,11 @@ def RK4(F: Callable[[Any, Any], Any], Zvar: Any, t: Any, h: Any, ns: int) -> Any
     """
 
     def hF(Zt: Any, tt: Any) -> Any:
-        step = np.multiply(h, F(Zt, tt))  # h * F, also where F is a list
+        rate = F(Zt, tt)
+        try:
+            step = np.multiply(h, rate)  # h * F, also where F is a list
+        except ValueError as error:
+            raise ValueError("the entries of F differ in shape: among pyramids, a constant c is c * C1") from error
         if np.shape(step) != np.shape(Zt):
             raise ValueError(f"F must return the shape of Zvar, {np.shape(Zt)}; got {np.shape(step)}")
         return step

@@ -65,6 +65,7 @@ def test_a_symbolic_step_shows_the_h5_local_error():
         (lambda: Tables(1, 1).POWER([1, 1], -1), "power"),
         (lambda: Gfor(1, -1), "exponent"),
         (lambda: RK4(lambda Z, t: [Z[0]], [1.0, 2.0], 0, 0.1, 1), "shape of Zvar"),
+        (lambda: RK4(lambda Z, t: [Z[1], 0], Tables(2, 1).X, 0, 0.1, 1), "c is c . C1"),
     ],
 )
 def test_bad_input(call, message):

@@ -90,7 +90,7 @@ class Rational(Kind):
             raise SwellError(
                 f"an exact coefficient has swollen to about {digits:,.0f} digits, past the limit of {self.limit:,}. "
                 "Exact Runge-Kutta steps multiply the digits at every step: use floats or mpmath numbers, take fewer "
-                "steps, or use method='taylor'. To go on regardless, give a larger max_digits= to variables or "
+                "steps, or use flow_series. To go on regardless, give a larger max_digits= to variables or "
                 "taylor_map."
             )
 

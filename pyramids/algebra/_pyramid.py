@@ -257,7 +257,7 @@ def variables(names: Any, order: int, at: Any = None, *, exact: bool = False, ma
     elif m == 1 and isinstance(at, np.ndarray) and len(at) != 1:
         at = [at]  # a batch for the one variable
     if len(at) != m:
-        raise ValueError(f"`at` needs one value for each of the {m} variables ({', '.join(names)}); got {len(at)}")
+        raise ValueError(f"`at` needs one value for each variable ({', '.join(names)}); got {len(at)}")
     values, kind = store(
         np.stack(np.broadcast_arrays(*(classify(x)[0] for x in at)), dtype=_dtype(at)), exact, max_digits
     )
