@@ -16,14 +16,18 @@ UNIVERSE = 2 * np.pi * 13.8e9 / 11.86  # Jupiter's period of 11.86 years is 2 pi
 
 def drift_alone(nf):
     """The time and the order if the integrals were equal to the actions, so that only their drift counted."""
-    H0, degrees = nf.hamiltonian.homogeneous(2), np.arange(3, nf.hamiltonian.order + 1)
-    j, k = np.split(H0.exponents, 2, axis=1)
-    total = np.maximum(j + k, 1)
+    H, top = nf.diagonal, nf.diagonal.order
+    j, k = np.split(H.exponents, 2, axis=1)
+    total, degree = np.maximum(j + k, 1), H.exponents.sum(axis=1)
     peaks = np.sqrt((j / total) ** j * (k / total) ** k).prod(axis=1)  # of each monomial, on unit circles
-    slopes = [poisson_bracket(H0, Phi) for Phi in nf.first_integrals(diagonal=True, progress=True)]
-    rates = np.max([np.bincount(H0.exponents.sum(axis=1), abs(u.coefficients) * peaks) for u in slopes], axis=0)
-    times = 1.5 * RADII[:, None] ** 2 / (rates[degrees] * (2 * RADII[:, None]) ** degrees)
-    return times.max(axis=1), degrees[times.argmax(axis=1)] - 1
+    integrals, cuts, rates = nf.first_integrals(diagonal=True, progress=True), np.arange(2, top - 1), []
+    drifts = [0 * H for _ in integrals]
+    for cut in cuts:
+        drifts = [drift + poisson_bracket(H, Phi.homogeneous(cut)) for drift, Phi in zip(drifts, integrals)]
+        sizes = np.array([np.bincount(degree, abs(drift.coefficients) * peaks)[cut + 1 :] for drift in drifts])
+        rates.append((sizes @ (2 * RADII) ** np.arange(cut + 1, top + 1)[:, None]).max(axis=0))
+    times = 1.5 * RADII**2 / np.array(rates)
+    return times.max(axis=0), cuts[times.argmax(axis=0)]
 
 
 def main():
@@ -41,6 +45,8 @@ def main():
     upper.plot(RADII, time, label=f"order {order}, counting only the drift", **style)
     lower.plot(RADII, best, drawstyle="steps-mid", **style)
     print(f"the drift alone: up to radius {RADII[time > UNIVERSE].max():.5f}")
+    for i in np.flatnonzero(np.diff(best)):
+        print(f"  its optimal order goes from {best[i]} to {best[i + 1]} at radius {RADII[i]:.4f}")
     upper.axhline(UNIVERSE, color=plots.COLORS["black"], ls="--", lw=1, label="age of the universe")
     upper.set_ylabel(r"stability time (Jupiter's period is $2\pi$)")
     upper.legend()
