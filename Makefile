@@ -16,7 +16,9 @@ lint: .venv/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# JupyterLab locks the sliders of a notebook until it is run or trusted.
 lab: .venv/with-course
+	$(BIN)/jupyter trust notebooks/[0-9][0-9]-*.ipynb >/dev/null
 	$(BIN)/jupyter lab notebooks $(OPTIONS)
 
 # --all runs every notebook again, so that a broken package cannot hide behind old outputs.
