@@ -117,15 +117,16 @@ def maps():
 
 
 def adaptive():
-    at, z = [0.3, 0.4, 0.5], heyoka.make_vars("z1", "z2", "z3")
+    """heyoka is given z3 as a parameter, which is several times faster for it than a third equation."""
+    at, z = [0.3, 0.4, 0.5], [*heyoka.make_vars("z1", "z2"), heyoka.par[0]]
     ours = partial(pyr.taylor_map, duffing.rate, at, (0, 2 * np.pi), 8, tol=1e-12)
     built = []
 
     def build():
         heyoka.llvm_state.clear_memcache()
-        rates = their_duffing(z, heyoka.time, heyoka.sin)[:2] + [heyoka.expression(0.0)]
-        system = heyoka.var_ode_sys(list(zip(z, rates)), heyoka.var_args.vars, order=8)
-        integrator = heyoka.taylor_adaptive(system, at, tol=1e-12, compact_mode=True)
+        rates = their_duffing(z, heyoka.time, heyoka.sin)[:2]
+        system = heyoka.var_ode_sys(list(zip(z, rates)), z, order=8)
+        integrator = heyoka.taylor_adaptive(system, at[:2], pars=at[2:], tol=1e-12, compact_mode=True)
         built[:] = integrator, integrator.state.copy()
 
     def run():
@@ -137,8 +138,8 @@ def adaptive():
     building = sorted(once(build) for _ in range(3))[1]
     t, M = medians({"ours": ours, "heyoka": run}), ours().pyramid
     derivatives = {tuple(built[0].get_mindex(i)): x for i, x in enumerate(built[0].state)}
-    table = [[derivatives[a, *j] for j in M.exponents.tolist()] for a in range(3)]
-    agree(M, pyr.Pyramid.from_derivatives(table, 3).coefficients)
+    table = [[derivatives[a, *j] for j in M.exponents.tolist()] for a in range(2)]
+    agree(M[:2], pyr.Pyramid.from_derivatives(table, 3).coefficients)
     report("Duffing map, order 8, tol 1e-12: build and run", t | {"heyoka": building + t["heyoka"]}, 10)
     report("the same, the run alone", t, 1)
 

@@ -53,8 +53,10 @@ def without_kernels(job):
 
 def in_fresh_process(code, fast):
     """The numbers that the code prints, followed by the peak memory of its process in GB."""
-    unit = 1e9 if sys.platform == "darwin" else 1e9 / 1024
-    peak = f"\nimport resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / {unit})"
+    if sys.platform == "linux":  # where ru_maxrss would include the peak of the parent process
+        peak = "\nprint(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e9)"
+    else:
+        peak = "\nimport resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9)"
     start = "import os, sys, time\n" + ("" if fast is None else f"os.environ['PYRAMIDS_FAST'] = '{int(fast)}'\n")
     return [float(x) for x in subprocess.check_output([sys.executable, "-c", start + code + peak], text=True).split()]
 

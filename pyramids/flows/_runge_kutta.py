@@ -89,7 +89,7 @@ def dop853(F: Callable[[Array, float], Array], Z: Array, t: float, end: float, c
     solver = DOP853(
         f, t, Z.ravel(), end, rtol=1e-13, atol=allowed(Z), first_step=abs(end - t) / 64, max_step=control.longest
     )
-    solver.rtol = 0.0
+    solver.rtol, solver.fun = 0.0, f  # SciPy's two wrappers round f would only cost time
     while solver.status == "running":
         solver.atol = allowed(solver.y)
         solver.step()
