@@ -29,8 +29,9 @@ book: .venv/with-book
 site-test: .venv/with-dev
 	$(BIN)/python -m pytest -q tests/site/in_browser.py
 
-notebooks: .venv/with-book
-	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+notebooks: .venv/with-course
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter nbconvert --to notebook --execute --inplace \
+		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
 
 figures: .venv/with-fast
 	set -e; for script in figures/*.py; do $(BIN)/python $$script; done
