@@ -1,15 +1,14 @@
 """Draw duffing.png: the cascade and the strange attractor of the polynomial M8, beside those of the equation."""
 
-import io
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
-from PIL import Image
 
 import pyramids as pyr
 from pyramids import plots
+from pyramids.plots._png import palette_png
 from pyramids.systems import duffing
 
 BETA, EPS, STEPS = 0.1, 25, 150
@@ -65,10 +64,7 @@ def main():
     axes[1, 0].set_xlabel(r"driving frequency $\omega$")
     axes[1, 1].set_xlabel("$q$")
 
-    raw = io.BytesIO()
-    figure.savefig(raw, format="png", dpi=100)
-    picture = Image.open(raw).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
-    picture.save(Path(__file__).with_suffix(".png"), optimize=True)
+    Path(__file__).with_suffix(".png").write_bytes(palette_png(figure, colours=128, dpi=100))
 
 
 if __name__ == "__main__":

@@ -3,16 +3,15 @@
 It takes a few minutes.
 """
 
-import io
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from PIL import Image
 
 import pyramids as pyr
 from pyramids import plots
 from pyramids.hamiltonian import normal_form
+from pyramids.plots._png import palette_png
 from pyramids.systems.henon_heiles import hamiltonian, on_section, rate
 
 ORDER = 58
@@ -93,10 +92,7 @@ def main():
         draw_row(row.subplots(1, 5, sharex=True, sharey=True), on_surface, n)
     draw_tests(*tests.subplots(1, 2), K.norms())
 
-    raw = io.BytesIO()
-    figure.savefig(raw, format="png", dpi=100)
-    picture = Image.open(raw).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
-    picture.save(Path(__file__).with_suffix(".png"), optimize=True)
+    Path(__file__).with_suffix(".png").write_bytes(palette_png(figure, colours=64, dpi=100))
 
 
 if __name__ == "__main__":

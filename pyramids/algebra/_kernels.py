@@ -11,9 +11,8 @@ from . import _fast
 from ._fast import _calls
 from ._kinds import FLOAT, Kind
 from ._limits import Array, broadcast, cached_table, require_memory
-from ._monomials import Boxes, block, boxes, boxes_of_degree, count, product_positions, split
+from ._monomials import MAX_PAIRS, Boxes, block, boxes, boxes_of_degree, count, product_positions, split
 
-MAX_PAIRS = 4_000_000  # beyond this a table of all pairs is too large to keep, and the variables are split in two
 CHUNK = 2**16  # products formed at a time, so that they stay in the processor's cache
 
 

@@ -11,6 +11,8 @@ import numpy as np
 
 from ._limits import Array, TooLargeError, cached_table, require_memory
 
+MAX_PAIRS = 4_000_000  # beyond this a table of all pairs is too large to keep, and the variables are split in two
+
 
 def count(m: int, p: int) -> int:
     """L(m, p), the number of monomials of degree p or less. It is 0 for a negative p."""

@@ -136,12 +136,14 @@ def require_faithful(code: CodeList, F: Any, state: Any, times: list[Any]) -> No
             raise RecordingError("F cannot be recorded as a code list: it treats a recording unlike a number.")
 
 
+def summed(z: list[Any], h: Any) -> Any:
+    """z[0] + z[1] h + z[2] h^2 + ..., by Horner's rule."""
+    total = z[-1]
+    for c in z[-2::-1]:
+        total = total * h + c
+    return total
+
+
 def horner(Z: list[list[Any]], h: Any) -> list[Any]:
-    """The series summed at the step h."""
-    totals = []
-    for z in Z:
-        total = z[-1]
-        for c in z[-2::-1]:
-            total = total * h + c
-        totals.append(total if len(z) > 1 else total + np.multiply(0, h))
-    return totals
+    """Each series summed at the step h."""
+    return [summed(z, h) if len(z) > 1 else z[0] + np.multiply(0, h) for z in Z]

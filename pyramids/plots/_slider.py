@@ -2,9 +2,10 @@
 
 import base64
 import html
-import io
 from collections.abc import Callable, Iterable
 from typing import Any
+
+from ._png import palette_png
 
 _MOVE = (
     "const box = this.closest('.pyramids-slider');"
@@ -43,17 +44,13 @@ def slider(draw: Callable[[Any], Any], values: Iterable[Any], label: str, start:
     <slider from position = 0 to position = 9>
     """
     import matplotlib.pyplot as plt
-    from PIL import Image
 
     captions, frames = [], []
     for value in values:
-        figure, raw, small = draw(value).figure, io.BytesIO(), io.BytesIO()
-        figure.savefig(raw, format="png")
+        figure = draw(value).figure
+        frames.append(palette_png(figure))
         plt.close(figure)
-        picture = Image.open(raw).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
-        picture.save(small, format="png", optimize=True)
         captions.append(f"{label} = {value:.6g}" if isinstance(value, float) else f"{label} = {value}")
-        frames.append(small.getvalue())
     if not 0 <= start < len(frames):
         raise ValueError(f"the slider cannot begin at frame {start}: it has {len(frames)} frames")
     return Slider(captions, frames, start)

@@ -15,6 +15,7 @@ from ..algebra._limits import Array, cached_table, whole
 from ..algebra._monomials import block, checked_count, children, count, degrees, exponents, raised
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import parse_names
+from ..flows._time_series import summed
 from ._bernstein import EPS, above, enclose, refined
 from ._domain import Domain, unit_for
 from ._interval import Enclosure, Interval, angle, intervals_of, lifted
@@ -224,9 +225,7 @@ class TaylorModel(Enclosure):
             except (ValueError, ZeroDivisionError):
                 if cuts:
                     raise
-        total = self._constant(a[-1])
-        for coefficient in reversed(a[:-1]):
-            total = total * n + coefficient
+        total = summed([*a[:-1], self._constant(a[-1])], n)
         return self._new(total._c, total._remainder + missed)
 
     def __abs__(self) -> "TaylorModel":

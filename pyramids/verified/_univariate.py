@@ -3,7 +3,7 @@
 from itertools import islice
 from typing import Any
 
-from ..flows._time_series import Functions, function_series
+from ..flows._time_series import Functions, function_series, summed
 from ._interval import Interval
 
 
@@ -32,13 +32,6 @@ def coefficients(name: str, x: Interval, unit: float, n: int, r: Any) -> list[In
         raise ValueError(f"{name} is not smooth on the whole range {x:.6g} of its argument") from None
 
 
-def _horner(a: list[Interval], y: Interval) -> Interval:
-    total = a[-1]
-    for coefficient in reversed(a[:-1]):
-        total = total * y + coefficient
-    return total
-
-
 def expansion(
     name: str, centre: float, unit: float, offsets: Interval, order: int, r: Any
 ) -> tuple[list[Interval], Interval]:
@@ -53,8 +46,8 @@ def expansion(
     hull = Interval(0)
     for end in map(Interval, offsets):
         y = end | 0
-        side = (over_range[n] & _horner([a[n], a[n + 1], over_range[n + 2]], y)) * y**n
+        side = (over_range[n] & summed([a[n], a[n + 1], over_range[n + 2]], y)) * y**n
         if not over_range[n].lo < 0 < over_range[n].hi:
-            side &= (value(name, centre + unit * end, r) - _horner(a[:n], end)) | 0
+            side &= (value(name, centre + unit * end, r) - summed(a[:n], end)) | 0
         hull |= side
     return a[:n], hull

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._limits import Array, cached_table
-from .._monomials import boxes, count, degrees, product_positions, split
+from .._monomials import MAX_PAIRS, boxes, count, degrees, product_positions, split
 
 ORDER, LENGTH, OUTER, WORK, DEGREES, STARTS, TARGETS, MIDDLES, INNER, BLOCKS, PLACES, SCATTERS = range(12)
-MAX_PAIRS = 4_000_000
 
 
 def _padded(n: int) -> int:

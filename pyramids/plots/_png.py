@@ -1,0 +1,15 @@
+"""Small pictures, for notebooks and figures that are kept in the repository."""
+
+import io
+from typing import Any
+
+
+def palette_png(figure: Any, colours: int = 64, dpi: int | None = None) -> bytes:
+    """The figure as a PNG with a palette of so many colours."""
+    from PIL import Image
+
+    raw, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(raw, format="png", dpi=dpi)
+    picture = Image.open(raw).convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE)
+    picture.save(small, format="png", optimize=True)
+    return small.getvalue()
