@@ -1,5 +1,6 @@
 """The first layer of `Pyramid`: what it holds, its shape, and how other things are brought to its form."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from math import prod
@@ -40,7 +41,7 @@ def parse_names(names: Any) -> tuple[str, ...]:
     if not names or not all(isinstance(name, str) and name.strip() for name in names):
         raise ValueError(f'variables need names, such as "x y" or ["x", "y"]; got {names!r}')
     if len(set(names)) < len(names):
-        repeated = next(name for name in names if names.count(name) > 1)
+        repeated = next(name for name, times in Counter(names).items() if times > 1)
         raise ValueError(f"each variable needs a name of its own, but {repeated!r} is repeated")
     return names
 
