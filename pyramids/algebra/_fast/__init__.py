@@ -9,7 +9,10 @@ import os
 import warnings
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 from typing import Any
+
+from . import _cache
 
 PATIENCE = 0.2
 
@@ -28,8 +31,22 @@ def kernels(operations: float) -> Any:
         patience -= 5e-6 + 4e-9 * operations  # roughly the time that NumPy takes
         if patience <= 0:
             try:
-                loaded = import_module("._compiled", __name__) if find_spec("numba") else None
-            except (ImportError, RuntimeError) as error:  # a Numba that does not fit, or no folder for its cache
-                warnings.warn(f"the compiled kernels cannot be used, so NumPy does the work: {error}", stacklevel=2)
+                loaded = _load()
+            except Exception as error:  # a broken Numba or llvmlite can raise anything, and NumPy can do every job
+                patience = float("inf")
+                warnings.warn(
+                    f"the compiled kernels cannot be used, so NumPy does the work ({type(error).__name__}: {error}). "
+                    "Set PYRAMIDS_FAST=0 to do without them and without this warning.",
+                    stacklevel=2,
+                )
             patience = float("inf")
     return loaded
+
+
+def _load() -> ModuleType | None:
+    """The module of kernels, ready to run. None if Numba is not installed, or NUMBA_DISABLE_JIT has turned it off."""
+    if find_spec("numba") is None or import_module("numba").config.DISABLE_JIT:
+        return None
+    if _cache.digest_of_sources() != _cache.SOURCES_AT_IMPORT:
+        raise ImportError("pyramids has changed on disk since it was imported; restart Python")
+    return import_module("._compiled", __name__)

@@ -20,7 +20,7 @@ def pairs(m: int, p: int) -> int:
 
 
 def plain(array: Array) -> Array:
-    """Contiguous and writable. Numba would compile a kernel anew for any other sort of array."""
+    """Contiguous and writable. The kernels take no other sort of array."""
     return array if array.flags.carray else np.array(array, order="C")
 
 

@@ -1,25 +1,33 @@
 """The compiled kernels, for real float coefficients. `_plans` explains their tables, and `_program` their programs.
 
-Numba renews its cache when this file changes, but not when the other files of this folder do.
+Importing this module compiles every kernel, or loads it from the cache.
 """
 
 import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from .._limits import Array
+from ._jit import (
+    allocating,
+    index_matrix,
+    index_table,
+    inner,
+    instructions,
+    integer,
+    kernel,
+    matrix,
+    pair_table,
+    real,
+    vector,
+)
 from ._lanes import add, fma, get, lane, load2, load8, multiply, put, spread2, spread8, swapped
 from ._plans import BLOCKS, DEGREES, INNER, LENGTH, MIDDLES, ORDER, OUTER, PLACES, SCATTERS, STARTS, TARGETS, WORK
 from ._program import NUMBER, PRODUCT, QUOTIENT, SCALE, SOLVE, SPARSE, SUM, VALUE
 
-# Inner routines allocate nothing, so they need no reference counts, which would cost more than a small product.
-outer = njit(cache=True, nogil=True, error_model="numpy")
-inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
-
-@outer
+@allocating
 def _aligned(n: int) -> Array:
     """Zeros that begin on a 64-byte line."""
     memory = np.zeros(n + 8)
@@ -131,13 +139,13 @@ def _multiply(u: Array, v: Array, w: Array, lo: int, hi: int, table: Array, pair
         _half_box_sums(u, v, w, lo, hi, table, pairs, z)
 
 
-@outer
+@kernel(vector, vector, vector, integer, integer, index_table, pair_table)
 def product(u: Array, v: Array, w: Array, lo: int, hi: int, table: Array, pairs: Array) -> None:
     """Write degrees lo..hi of the product into w. Returning a new array would take as long as a small product."""
     _multiply(u, v, w, lo, hi, table, pairs, _aligned(table[WORK]))
 
 
-@outer
+@kernel(matrix, matrix, index_table, pair_table)
 def batch_product(U: Array, V: Array, table: Array, pairs: Array) -> Array:
     """The products of the rows, eight at a time across the lanes. The plan must be one of half boxes."""
     rows, L = U.shape
@@ -279,11 +287,10 @@ def _execute(R: Array, code: Array, numbers: Array, table: Array, pairs: Array, 
                     put(w, i, (get(u, i) - get(w, i)) / v[0])
 
 
-@outer
-def run(
+@kernel(instructions, vector, vector, real, vector, vector, index_table, pair_table)
+def _run(
     code: Array, numbers: Array, inputs: Array, t: float, constants: Array, result: Array, table: Array, pairs: Array
 ) -> bool:
-    """Run a program on the rows of `inputs`, write its outputs to `result`, and say whether they are all finite."""
     L, outputs = get(table, LENGTH), 3 + 6 * get(code, 1)
     R, n = np.zeros((code[0] + 1, L)), inputs.size // L
     for i in range(inputs.size):
@@ -301,7 +308,17 @@ def run(
     return not bad
 
 
-@outer
+def run(
+    code: Array, numbers: Array, inputs: Array, t: float, constants: Array, result: Array, table: Array, pairs: Array
+) -> bool:
+    """Run a program on the rows of `inputs`, write its outputs to `result`, and say whether they are all finite.
+
+    The arrays may have any shape, and `result` must be contiguous.
+    """
+    return _run(code, numbers, inputs.ravel(), t, constants.ravel(), result.ravel(), table, pairs)
+
+
+@kernel(matrix, matrix, index_table, index_table)
 def evaluate(c: Array, x: Array, parents: Array, variables: Array) -> Array:
     """The polynomials c at the points x, 32 at a time. Monomial k is monomial parents[k] times variables[k]."""
     (rows, L), (m, n) = c.shape, x.shape
@@ -329,7 +346,7 @@ def evaluate(c: Array, x: Array, parents: Array, variables: Array) -> Array:
     return result
 
 
-@outer
+@kernel(matrix, matrix, index_matrix, index_matrix, index_matrix, integer)
 def homogeneous_sum(F: Array, G: Array, left: Array, right: Array, terms: Array, size: int) -> Array:
     """The sum over c of the products of the homogeneous polynomials F[c] and G[c], with no table of pairs.
 

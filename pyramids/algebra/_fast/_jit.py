@@ -1,0 +1,48 @@
+"""The decorators that compile the kernels, and the types of the kernels' arguments."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar, cast
+
+from numba import njit, types
+
+from . import _cache
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+integer, real = types.intp, types.float64
+vector, matrix = types.Array(real, 1, "C"), types.Array(real, 2, "C")
+instructions = types.Array(types.int32, 1, "C")
+index_table = types.Array(types.int32, 1, "C", readonly=True)
+pair_table = types.Array(types.uint16, 1, "C", readonly=True)
+index_matrix = types.Array(types.int64, 2, "A", readonly=True)
+
+# These two are compiled into the kernels that call them, and have no cache of their own.
+allocating = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# A routine that allocates nothing needs no reference counts, which would cost more than a small product.
+inner = njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def kernel(*arguments: types.Type) -> Callable[[Function], Function]:
+    """Compile a function for these types of argument and no others, or load it from the cache.
+
+    That is done at once, so that whatever can go wrong does so on import, and not in the middle of a job.
+    """
+
+    def decorate(function: Function) -> Function:
+        fingerprint = _cache.fingerprint(function.__globals__)
+        function.__qualname__ += f"_{fingerprint}"
+        compiled = njit(cache=True, nogil=True, error_model="numpy")(function)
+
+        folder = Path(compiled.stats.cache_path)
+        module = Path(function.__code__.co_filename).stem
+        name = f"{module}.{function.__qualname__}"
+        _cache.remove_stale(folder, module, fingerprint)
+        _cache.remove_damaged(folder, name)
+        compiled.compile(arguments)
+        compiled.disable_compile()
+        if compiled.stats.cache_misses:
+            _cache.record_checksums(folder, name)
+        return cast(Function, compiled)
+
+    return decorate
