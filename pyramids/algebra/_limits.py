@@ -1,16 +1,17 @@
 """Checks on sizes, and a bounded cache for look-up tables."""
 
 import os
+import re
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from numbers import Integral
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._memory import usable_memory
 
 Array = NDArray[Any]
 Builder = TypeVar("Builder", bound=Callable[..., Any])
@@ -35,15 +36,24 @@ def broadcast(*arrays: Array) -> list[Array]:
     return [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays]
 
 
-@cache
 def memory_limit() -> int:
-    """The most that one request may take: a third of the memory, which leaves room for two operands and a result."""
-    total = 16 * 2**30  # assumed where the system does not say
-    with suppress(AttributeError, ValueError, OSError):
-        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    with suppress(ValueError, OSError):
-        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total // 3
+    """The most bytes that one request may take.
+
+    Unless PYRAMIDS_MEMORY sets it, that is a third of the memory, which leaves room for two operands and a result.
+    """
+    setting = os.environ.get("PYRAMIDS_MEMORY")
+    return _bytes_in(setting) if setting else usable_memory() // 3
+
+
+@cache
+def _bytes_in(setting: str) -> int:
+    """A size such as 2e9, 500MB, 4G or 1.5 GiB."""
+    match = re.fullmatch(r"(\d*\.?\d+(?:e\+?\d\d?)?) *(?:([kmgt])(i?))?b?", setting.strip().lower())
+    if not match or not float(match[1]):
+        raise ValueError(f"PYRAMIDS_MEMORY must be a positive size, such as 500MB or 4GB; got {setting!r}")
+    number, prefix, binary = match.groups()
+    power = "kmgt".index(prefix) + 1 if prefix else 0
+    return round(float(number) * (1024 if binary else 1000) ** power)
 
 
 def require_memory(size: float, what: str) -> None:
@@ -51,7 +61,7 @@ def require_memory(size: float, what: str) -> None:
     if size > memory_limit():
         raise TooLargeError(
             f"{what} would need {size / 1e9:.3g} GB of memory, and the limit here is {memory_limit() / 1e9:.3g} GB. "
-            "Use a lower order, fewer variables or a smaller batch."
+            "Use a lower order, fewer variables or a smaller batch, or set the limit with PYRAMIDS_MEMORY."
         )
 
 
