@@ -12,7 +12,7 @@ import sympy as sp
 from ._kinds import COMPLEX, FLOAT, MAX_DIGITS, Kind, each, is_sympy
 from ._limits import Array, whole
 from ._multiprecision import multiprecision
-from ._ratios import Field, Ratio, generators_of
+from ._ratios import Field, Ratio, generators_of, ratio_from_terms
 
 
 class SwellError(OverflowError):
@@ -31,7 +31,13 @@ def rationalize(x: Any) -> Any:
         return rationalize(x.real) + sp.I * rationalize(x.imag)
     if not mpmath.isfinite(x):
         raise ValueError(f"coefficients and expansion points must be finite; got {x}")
-    return sp.Rational(*mpmath.libmp.to_rational(x._mpf_)) if hasattr(x, "_mpf_") else sp.Rational(repr(float(x)))
+    return sp.Rational(*_integer_ratio(x._mpf_)) if hasattr(x, "_mpf_") else sp.Rational(repr(float(x)))
+
+
+def _integer_ratio(binary: tuple[int, int, int, int]) -> tuple[int, int]:
+    """An mpmath number as a ratio of Python's integers. mpmath's own may be gmpy2's, which python-flint refuses."""
+    numerator, denominator = mpmath.libmp.to_rational(binary)
+    return int(numerator), int(denominator)
 
 
 def _mpf(x: Any) -> Any:
@@ -130,11 +136,10 @@ class Symbolic(Rational):
         return each(lambda x: sp.nfloat(x, digits) if x != 0 else x, values) if self.bits else values
 
     def pickled(self, stored: Array) -> Any:
-        return each(lambda r: (dict(r.top), [(dict(f), n) for f, n in r.bottom.items()]), stored)
+        return each(Ratio.terms, stored)
 
     def unpickled(self, data: Any) -> Array:
-        build = self.field.ring.from_dict
-        return each(lambda r: Ratio(build(r[0]), {build(f): n for f, n in r[1]}), data)
+        return each(lambda terms: ratio_from_terms(self.generators, terms), data)
 
     def adopt(self, stored: Array, old: Kind) -> Array:
         ring = self.field.ring
@@ -163,7 +168,7 @@ class Symbolic(Rational):
         if _bits(q) < 4 * self.bits:
             return q
         rounded = mpmath.libmp.from_rational(int(q.numerator), int(q.denominator), self.bits + 16, "n")
-        return sp.QQ(*mpmath.libmp.to_rational(rounded))
+        return sp.QQ(*_integer_ratio(rounded))
 
     def check_product(self, u: Array, v: Array) -> None:
         self._check(max(len(r.top) for r in u) * max(len(r.top) for r in v) / 20)

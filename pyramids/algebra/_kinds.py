@@ -83,7 +83,7 @@ class Kind:
         return float(x.real), float(x.imag)
 
     def pickled(self, stored: Array) -> Any:
-        """Stored values in a form that survives pickling to the last digit."""
+        """Stored values as plain containers and numbers, from which `unpickled` makes them again."""
         return self.give(stored)
 
     def unpickled(self, data: Any) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from ._context import shared_context
 from ._kinds import Kind, each, is_sympy
 from ._limits import Array
 
@@ -24,6 +25,7 @@ def to_public(x: Any) -> Any:
 
 
 def new_context(bits: int) -> Any:
+    """A context for one calculation, in one thread."""
     context = mpmath.MPContext()
     context.prec = bits
     return context
@@ -33,7 +35,7 @@ class Multiprecision(Kind):
     name, dtype, native = "mpmath", object, False
 
     def __init__(self, bits: int, is_complex: bool) -> None:
-        self.bits, self.is_complex, self.context = bits, is_complex, new_context(bits)
+        self.bits, self.is_complex, self.context = bits, is_complex, shared_context(bits)
 
     def take(self, values: Array) -> Array:
         def convert(x: Any) -> Any:

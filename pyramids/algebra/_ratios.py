@@ -13,6 +13,11 @@ from typing import Any
 import sympy as sp
 from sympy.polys.rings import PolyRing
 
+from ._pickling import portable
+
+Polynomial = dict[tuple[int, ...], Any]  # a rational for each tuple of exponents
+Terms = tuple[Polynomial, list[tuple[Polynomial, int]]]
+
 
 def _as_powers(x: Any) -> list[tuple[Any, int]]:
     """Write x, which is no sum or product, as whole powers of generators: exp(-2 a) is exp(a) to the power -2."""
@@ -105,12 +110,35 @@ class Ratio:
         """The numerator over a larger denominator."""
         return prod((f ** (n - self.bottom.get(f, 0)) for f, n in bottom.items()), start=self.top)
 
+    def terms(self) -> Terms:
+        """The numerator, and each factor of the denominator with its power, as plain dicts."""
+        return dict(self.top), [(dict(factor), n) for factor, n in self.bottom.items()]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ratio_from_terms, (self.top.ring.symbols, portable(self.terms()))
+
+
+@lru_cache(maxsize=256)
+def _ring(generators: tuple[sp.Expr, ...]) -> PolyRing:
+    return PolyRing(generators, sp.QQ)
+
+
+def ratio_from_terms(generators: tuple[sp.Expr, ...], terms: Terms) -> Ratio:
+    """The inverse of `Ratio.terms`. The rationals may be those of any library. Pickles name this function."""
+
+    def build(polynomial: Polynomial) -> Any:
+        own = {j: sp.QQ(int(q.numerator), int(q.denominator)) for j, q in polynomial.items()}
+        return _ring(generators).from_dict(own)
+
+    top, bottom = terms
+    return Ratio(build(top), {build(factor): n for factor, n in bottom})
+
 
 class Field:
     """The ratios in given generators, with the relations between those: sqrt(2)^2 = 2, cos^2 = 1 - sin^2."""
 
     def __init__(self, generators: tuple[Any, ...]) -> None:
-        self.ring = PolyRing(generators or (sp.Dummy(),), sp.QQ)
+        self.ring = _ring(generators or (sp.Dummy(),))
         self.named = dict(zip(generators, self.ring.gens))
         self.roots: list[tuple[int, int, Any]] = []  # (i, q, value): generator i to the power q is this polynomial
         self.squares: list[tuple[int, int, Any]] = []

@@ -12,6 +12,7 @@ from ._kinds import FLOAT, INTEGER, Kind, classify, is_sympy, join
 from ._limits import Array, whole
 from ._monomials import checked_count, count, exponents, positions
 from ._operand import Operand
+from ._pickling import portable
 
 
 class Space(NamedTuple):
@@ -240,8 +241,11 @@ class Storage(Operand):
             raise ValueError(f"cannot raise the order from {self.order} to {order}: the higher terms are not known")
         return self._at_order(self._c[..., : count(self._space.m, order)], int(order))
 
+    def __copy__(self) -> Self:
+        return self._like(self._c)
+
     def __reduce__(self) -> Any:
-        return _restore, (type(self), self._kind.pickled(self._c), self.names, self.order, self._kind)
+        return _restore, (type(self), portable(self._kind.pickled(self._c)), self.names, self.order, self._kind)
 
 
 def _restore(cls: type[Storage], data: Any, names: tuple[str, ...], p: int, kind: Kind) -> Storage:
