@@ -1,0 +1,88 @@
+"""The Taylor coefficients of a formula, by SymPy's differentiation. Pyramid arithmetic plays no part here."""
+
+from __future__ import annotations
+
+from itertools import product
+from math import factorial, prod
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sympy import Expr, Symbol
+
+Exponents = tuple[int, ...]
+
+
+class ClosedForm:
+    """A formula about a point. Each derivative is taken from one of the degree below, and is kept."""
+
+    def __init__(self, formula: Expr, point: dict[Symbol, Expr]) -> None:
+        import sympy as sp
+
+        self.formula, self.point, self.polynomial = formula, point, None
+        if formula.is_polynomial(*point):  # as a polynomial, a nested formula such as an iterated map stays small
+            self.polynomial = sp.Poly(sp.poly(formula, *point) if formula.has(*point) else formula, *point)
+        elif formula.has(sp.Abs, sp.sign, sp.re, sp.im, sp.conjugate):  # these have only real derivatives
+            real = {s: sp.Dummy(real=True) for s in point}
+            formula = formula.xreplace({s: x + real[s] for s, x in point.items()})
+            self.point = dict.fromkeys(real.values(), sp.S.Zero)
+        self.given_point = point
+        self.derivatives = {(0,) * len(point): formula}
+
+    def coefficient(self, j: Exponents) -> Expr:
+        """The coefficient of the monomial with exponents j."""
+        if self.polynomial is not None:
+            value = self.polynomial.diff(*zip(self.point, j)).as_expr().xreplace(self.point)
+        else:
+            value = self._value(self._derivative(j))
+        return value / prod(map(factorial, j))
+
+    def _derivative(self, j: Exponents) -> Expr:
+        import sympy as sp
+
+        if j not in self.derivatives:
+            a = max(a for a, n in enumerate(j) if n)
+            derivative = self._derivative((*j[:a], j[a] - 1, *j[a + 1 :])).diff(list(self.point)[a])
+            # Multiplying out the sums in each term lets like terms collect, so that the derivatives stay short.
+            terms = (product(*map(sp.Add.make_args, sp.Mul.make_args(t))) for t in sp.Add.make_args(derivative))
+            self.derivatives[j] = sp.Add(*(sp.Mul(*factors) for term in terms for factors in term))
+        return self.derivatives[j]
+
+    def _value(self, derivative: Expr) -> Expr:
+        import sympy as sp
+
+        if derivative.has(sp.Derivative):
+            value = derivative.subs(self.point, simultaneous=True)
+        else:
+            value = derivative.xreplace(self.point)
+        held = derivative.free_symbols & self.point.keys()
+        if value.has(sp.nan, sp.zoo) and len(held) == 1:
+            s = held.pop()  # the singularity may be removable, as that of sin(x) / x is
+            sides = {sp.limit(derivative, s, self.point[s], side) for side in "+-"}
+            value = sides.pop() if len(sides) == 1 else sp.nan
+        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.DiracDelta):
+            raise ValueError(f"the closed form {self.formula} has no Taylor series at {self.given_point}")
+        return value
+
+
+def size(x: Expr) -> Expr:
+    """The absolute value of a number, and for an expression with symbols, that of the largest number in its terms."""
+    import sympy as sp
+
+    if x.is_number and not x.atoms(sp.core.function.AppliedUndef):
+        parts = x.evalf(20).as_real_imag()
+        known = [part for part in parts if part.is_comparable]  # SymPy finds no digit of a 0 in disguise
+        return sp.sqrt(sp.Add(*(part**2 for part in known)))
+
+    def largest(polynomial: Expr) -> Expr:
+        return max(abs(c) for c in sp.expand(polynomial).evalf(20).as_coefficients_dict().values())
+
+    top, bottom = sp.fraction(sp.together(x))
+    return largest(top) / largest(bottom)
+
+
+def log_size(x: Expr) -> float:
+    """The logarithm of `size`, which is a float even if the size is too large or too small to be one."""
+    import sympy as sp
+
+    magnitude = size(x)
+    return float(sp.log(magnitude.evalf(20))) if magnitude else float("-inf")
