@@ -1,6 +1,9 @@
 """The truncated product of coefficient arrays. Every other operation of the algebra is built on it.
 
 The last axis of an array runs over the monomials, and the leading axes broadcast.
+
+The sign of a zero chooses the side of a branch cut, so it must not depend on how a product is summed. The value of a
+product is the plain product of the values, with whatever sign that has. Any other coefficient that is zero is +0.
 """
 
 from math import prod
@@ -31,17 +34,21 @@ def product(U: Array, V: Array, m: int, p: int, kind: Kind) -> Array:
     if kind.native and (W := _calls.product(U, V, m, p, 0, p)) is not None:
         return W
     if kind.native and _calls.pairs(m, p) <= CHUNK:
-        return _box_sums(U, V, boxes(m, p))
+        W = _box_sums(U, V, boxes(m, p))
+        W[..., 1:] += 0.0  # -0 + 0 = +0
+        return W
     return np.concatenate([kind.tidy(product_degree(U, V, m, p, d, kind)) for d in range(p + 1)], axis=-1)
 
 
 def product_degree(U: Array, V: Array, m: int, p: int, d: int, kind: Kind) -> Array:
     """The part of degree d of the product of two arrays of the same shape."""
+    if kind.native and d == 0:
+        return U[..., :1] * V[..., :1]
     if kind.native and (W := _calls.product(U, V, m, p, d, d)) is not None:
         return W
     tabulated = count(2 * m, p) <= MAX_PAIRS
     if kind.native and tabulated:
-        return _box_sums(U, V, boxes_of_degree(m, p, d))
+        return _box_sums(U, V, boxes_of_degree(m, p, d)) + 0.0
     W = kind.zeros((*U.shape[:-1], count(m - 1, d)))
     for i in np.ndindex(U.shape[:-1]):
         u, v = U[i][: count(m, d)], V[i][: count(m, d)]

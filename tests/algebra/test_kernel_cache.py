@@ -73,7 +73,7 @@ def test_renumbering_the_plans_renews_the_kernels_and_clears_out_the_old(copy):
     copy.edit(
         "_plans.py", "ORDER, LENGTH, OUTER, WORK, DEGREES, STARTS,", "ORDER, LENGTH, OUTER, WORK, STARTS, DEGREES,"
     )
-    assert copy.job() == ("True 5", "")
+    assert copy.job() == ("True 6", "")
     assert old and not any(path.exists() for path in old)
 
 

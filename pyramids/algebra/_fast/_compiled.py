@@ -26,6 +26,8 @@ from ._lanes import add, fma, get, lane, load2, load8, multiply, put, spread2, s
 from ._plans import BLOCKS, DEGREES, INNER, LENGTH, MIDDLES, ORDER, OUTER, PLACES, SCATTERS, STARTS, TARGETS, WORK
 from ._program import NUMBER, PRODUCT, QUOTIENT, SCALE, SOLVE, SPARSE, SUM, VALUE
 
+SMALLEST_NORMAL = 2.0**-1022
+
 
 @allocating
 def _aligned(n: int) -> Array:
@@ -133,24 +135,44 @@ def _split_sums(u: Array, v: Array, w: Array, lo: int, hi: int, table: Array, pa
 @inner
 def _multiply(u: Array, v: Array, w: Array, lo: int, hi: int, table: Array, pairs: Array, z: Array) -> None:
     """Write degrees lo..hi of the product u v into w. z is the work space, which must first be zero."""
+    value = get(u, 0) * get(v, 0)  # a sum that starts from 0 would lose the sign of a zero
     if get(table, OUTER):
         _split_sums(u, v, w, lo, hi, table, pairs, z)
     else:
         _half_box_sums(u, v, w, lo, hi, table, pairs, z)
+    if lo == 0:
+        put(w, 0, value)
+
+
+@inner
+def _all_finite(w: Array, first: int, last: int) -> bool:
+    bad = 0
+    for i in range(first, last):
+        bad += not abs(get(w, i)) < np.inf
+    return not bad
 
 
 @kernel(vector, vector, vector, integer, integer, index_table, pair_table)
-def product(u: Array, v: Array, w: Array, lo: int, hi: int, table: Array, pairs: Array) -> None:
-    """Write degrees lo..hi of the product into w. Returning a new array would take as long as a small product."""
+def product(u: Array, v: Array, w: Array, lo: int, hi: int, table: Array, pairs: Array) -> bool:
+    """Write degrees lo..hi of the product into w, and say whether they are all finite.
+
+    Returning a new array would take as long as a small product.
+    """
     _multiply(u, v, w, lo, hi, table, pairs, _aligned(table[WORK]))
+    degrees = get(table, DEGREES)
+    return _all_finite(w, get(table, degrees + lo), get(table, degrees + hi + 1))
 
 
 @kernel(matrix, matrix, index_table, pair_table)
 def batch_product(U: Array, V: Array, table: Array, pairs: Array) -> Array:
-    """The products of the rows, eight at a time across the lanes. The plan must be one of half boxes."""
+    """The products of the rows, eight at a time across the lanes. The plan must be one of half boxes.
+
+    The result has no rows if a product is not finite.
+    """
     rows, L = U.shape
     starts, targets, middles = get(table, STARTS), get(table, TARGETS), get(table, MIDDLES)
     W, z = np.empty((rows, L)), _aligned(16 * L + 16)
+    zero = check = spread8(0.0)  # the sum of 0 times each result, which is NaN if one of them is not finite
     for top in range(0, rows, 8):
         count, n = min(8, rows - top), 0
         for i in range(L):
@@ -168,11 +190,13 @@ def batch_product(U: Array, V: Array, table: Array, pairs: Array) -> Array:
                 i, j = 8 * get(pairs, 2 * n + 2), 8 * get(pairs, 2 * n + 3)
                 t0, t1 = fma(load8(z, i), load8(z, j + 8), t0), fma(load8(z, i + 8), load8(z, j), t1)
                 n += 2
-            sums, place = add(add(s0, s1), add(t0, t1)), top * L + get(table, targets + k)
+            sums = add(add(s0, s1), add(t0, t1)) if k else s0  # adding 0 to the value would lose the sign of a zero
+            check, place = fma(zero, sums, check), top * L + get(table, targets + k)
             for x in range(8):
                 if x < count:
                     put(W, place + x * L, lane(sums, x))
-    return W
+    put(z, 0, check)
+    return W if _all_finite(z, 0, 8) else W[:0]
 
 
 @inner
@@ -226,15 +250,16 @@ def _solve(R: Array, code: Array, numbers: Array, line: int, table: Array, pairs
             h, Ex, w = get(code, 6 * n + 4), R[get(code, 6 * n + 5)], get(code, 6 * n + 6)
             v, constant = get(code, 6 * n + 7), get(code, 6 * n + 8)
             H, Eh, c = R[h], R[h + 1], get(numbers, n) * (R[constant, 0] if constant >= 0 else 1.0)
-            if v == h and w == get(
-                code, at + 2
-            ):  # a power: c [h Eu] - [u Eh] is the one product [h ((c + 1) Eu - d u)]
+            if v == h and w == get(code, at + 2):
+                # A power: c [h Eu] - [u Eh] is the one product [h (c Eu + Eu - d u)]. In degree d the last two terms
+                # cancel, so they go first, or a tiny c would be lost beside them.
                 for i in range(1, last):
-                    put(scratch, i, (c + 1) * get(Eu, i) - d * get(u, i))
+                    put(scratch, i, c * get(Eu, i) + (get(Eu, i) - d * get(u, i)))
                 scratch[0] = 0.0
                 _multiply(H, scratch, Eh, d, d, table, pairs, z)
                 for i in range(first, last):
-                    put(H, i, get(Eh, i) / (d * get(u, 0)))
+                    total = get(Eh, i) if get(Eh, i) != 0 else c * 0.0  # a zero has the sign of c [h Eu]
+                    put(H, i, total / get(u, 0) / d)
                 continue
             if v >= 0:
                 _multiply(R[v], Ex, H, d, d, table, pairs, z)
@@ -288,9 +313,10 @@ def _execute(R: Array, code: Array, numbers: Array, table: Array, pairs: Array, 
 
 
 @kernel(instructions, vector, vector, real, vector, vector, index_table, pair_table)
-def _run(
+def run_flat(
     code: Array, numbers: Array, inputs: Array, t: float, constants: Array, result: Array, table: Array, pairs: Array
 ) -> bool:
+    """`run`, for arrays with one axis."""
     L, outputs = get(table, LENGTH), 3 + 6 * get(code, 1)
     R, n = np.zeros((code[0] + 1, L)), inputs.size // L
     for i in range(inputs.size):
@@ -299,23 +325,31 @@ def _run(
     for i in range(len(constants)):
         put(R, (n + 1) * L + i, get(constants, i))
     _execute(R, code, numbers, table, pairs, _aligned(table[WORK]))
-    bad = 0
     for a in range(code[2]):
         row = get(code, outputs + a) * L
         for i in range(L):
             put(result, a * L + i, get(R, row + i))
-            bad += not abs(get(R, row + i)) < np.inf
-    return not bad
+    return _all_finite(inputs, 0, inputs.size) and _all_finite(result, 0, code[2] * L)
 
 
 def run(
     code: Array, numbers: Array, inputs: Array, t: float, constants: Array, result: Array, table: Array, pairs: Array
 ) -> bool:
-    """Run a program on the rows of `inputs`, write its outputs to `result`, and say whether they are all finite.
+    """Run a program on the rows of `inputs`, write its outputs to `result`, and say whether both are all finite.
 
     The arrays may have any shape, and `result` must be contiguous.
     """
-    return _run(code, numbers, inputs.ravel(), t, constants.ravel(), result.ravel(), table, pairs)
+    return run_flat(code, numbers, inputs.ravel(), t, constants.ravel(), result.ravel(), table, pairs)
+
+
+@kernel(vector, vector)
+def has_denormal(u: Array, v: Array) -> bool:
+    """Whether either array holds a number so near 0 that it has fewer digits than other floats."""
+    found = 0
+    for w in (u, v):
+        for i in range(len(w)):
+            found += 0 < abs(get(w, i)) < SMALLEST_NORMAL
+    return found > 0
 
 
 @kernel(matrix, matrix, index_table, index_table)
