@@ -1,8 +1,9 @@
 # Every target does its own set-up in .venv. Only Python 3.11 or later is needed.
 PYTHON ?= python3
 BIN := .venv/bin
+WITH_FLINT := PYTHONPATH="$(CURDIR)/.venv/flint" SYMPY_GROUND_TYPES=flint $(BIN)/python
 
-.PHONY: demo test lint lab book site-test notebooks figures bench
+.PHONY: demo test test-flint lint lab book site-test notebooks figures bench
 .PRECIOUS: .venv/with-%
 
 demo: .venv/with-core
@@ -10,6 +11,11 @@ demo: .venv/with-core
 
 test: .venv/with-dev .venv/with-fast
 	$(BIN)/python -m pytest -q -n 2
+
+# SymPy and mpmath use python-flint and gmpy2 wherever they find them, so those have a folder of their own.
+test-flint: .venv/with-dev .venv/with-fast .venv/flint
+	$(WITH_FLINT) -c "import mpmath, sympy; assert (sympy.QQ.dtype.__name__, mpmath.libmp.BACKEND) == ('fmpq', 'gmpy')"
+	$(WITH_FLINT) -m pytest -q -n 2
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
@@ -41,6 +47,9 @@ bench: .venv/with-fast .venv/with-bench
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+.venv/flint: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --target $@ python-flint gmpy2
 
 # The newest heyoka has no wheel for every Python, and its source needs a C++ toolchain.
 .venv/with-%: pyproject.toml | $(BIN)/python
