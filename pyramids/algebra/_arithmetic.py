@@ -4,6 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ._branches import observed_by, report
 from ._kernels import product
 from ._kinds import Kind, classify, each, is_sympy, join
 from ._limits import Array, broadcast, require_memory
@@ -134,6 +135,7 @@ class Arithmetic(Storage):
         return self._make(U, self._space, kind)._apply("exponential", r, label="r**u")
 
     def _apply(self, name: str, *more: Array, label: str = "") -> Self:
+        report(name, self)
         U = broadcast(self._c, *more)[0] if more else self._c
         H, kind = elementary(name, U, self._space.m, self._space.p, self._kind, *more, label=label)
         return self._make(H, self._space, kind)
@@ -184,6 +186,7 @@ class Arithmetic(Storage):
 
     def sign(self, label: str = "sign") -> Self:
         """u / abs(u): the constant 1 or -1 for real coefficients."""
+        report(label, self)
         if self._kind.is_zero(self._c[..., :1]).any():
             raise ValueError(f"{label} has no Taylor series where its argument is 0. Expand elsewhere.")
         if self._is_real():
@@ -197,7 +200,9 @@ class Arithmetic(Storage):
 
     def _scaled_pair(self, other: Any, label: str) -> tuple[Self, Self, Any]:
         """Both arguments of hypot or arctan2, divided by a common scale so that their squares cannot overflow."""
-        U, V, where, kind = self._align(self._lift(other))
+        other = self._lift(other)
+        report(label, self, other)
+        U, V, where, kind = self._align(other)
         if (kind.is_zero(U[..., :1]) & kind.is_zero(V[..., :1])).any():
             raise ValueError(f"{label} has no Taylor series where both its arguments are 0. Expand elsewhere.")
         scale = np.ldexp(0.5, np.frexp(np.maximum(abs(U[..., 0]), abs(V[..., 0])))[1]) if kind.native else 1
@@ -206,7 +211,8 @@ class Arithmetic(Storage):
     def hypot(self, other: Any) -> Self:
         """sqrt(self^2 + other^2)."""
         u, v, scale = self._scaled_pair(other, "hypot")
-        return (u * u + v * v).sqrt() * scale
+        with observed_by(None):
+            return (u * u + v * v).sqrt() * scale
 
     def arctan2(self, other: Any) -> Self:
         """The angle of the point (other, self): its value, plus the angle turned from there."""
@@ -214,7 +220,8 @@ class Arithmetic(Storage):
         if y._kind.is_complex:
             raise TypeError("arctan2 needs real coefficients; got complex ones")
         y0, x0 = y.value, x.value
-        return ((x0 * y - y0 * x) / (x0 * x + y0 * y)).arctan() + y._kind.functions.arctan2(y0, x0)
+        with observed_by(None):
+            return ((x0 * y - y0 * x) / (x0 * x + y0 * y)).arctan() + y._kind.functions.arctan2(y0, x0)
 
     def _equal(self, other: "Arithmetic") -> Any:
         U, V, _, kind = self._align(other)
@@ -237,6 +244,7 @@ class Arithmetic(Storage):
         difference = self - other
         if difference._kind.is_complex:
             raise TypeError("pyramids with complex coefficients have no order")
+        report("comparison", difference)
         signs = difference._kind.sign(difference._c)
         first = np.take_along_axis(signs, np.argmax(signs != 0, axis=-1)[..., None], axis=-1)[..., 0]
         if np.isnan(first).any():

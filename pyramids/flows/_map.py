@@ -26,7 +26,8 @@ class TaylorMap:
     x - x k + O(|x, k|^3)
     """
 
-    __slots__ = ("_at", "_parameters", "_series")
+    __slots__ = ("_at", "_error", "_parameters", "_series")
+    _error: Array
     __module__ = "pyramids"
     __array_ufunc__ = None
 
@@ -77,6 +78,24 @@ class TaylorMap:
     def parameters(self) -> tuple[str, ...]:
         """The names of the variables that are parameters."""
         return self._parameters
+
+    @property
+    def error(self) -> Array | None:
+        """An estimate of the largest absolute error in each degree, a row for each component.
+
+        Only `taylor_map(..., check=True)` makes one. It is None for any other map, and for a map made from this one.
+
+        >>> M = pyr.taylor_map(lambda z, t: [z[0]], [1], (0, 1), order=1, steps=10, check=True)  # doctest: +SKIP
+        >>> print(f"{M.error[0, 0]:.1e} {np.e - M.value[0]:.1e}")  # doctest: +SKIP
+        2.1e-06 2.1e-06
+        """
+        return np.broadcast_to(self._error, self._error.shape) if hasattr(self, "_error") else None
+
+    def _with_error(self, error: Array) -> "TaylorMap":
+        """The same map, with an estimate of its error."""
+        checked = TaylorMap(self._series, self.at, self._parameters)
+        checked._error = np.array(error, dtype=float)
+        return checked
 
     @property
     def _inputs(self) -> int:
