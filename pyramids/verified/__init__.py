@@ -4,10 +4,12 @@ A float always means its exact binary value. Write "0.1" or Fraction(1, 10) for 
 """
 
 from ._bernstein import bernstein_coefficients, polynomial_range
+from ._error import VerificationError
 from ._flow import flow
-from ._interval import Interval, VerificationError
+from ._integral import integral
+from ._interval import Interval
 from ._model import TaylorModel, models
-from ._subdivision import integral, minimum
+from ._subdivision import minimum
 
 __all__ = [
     "Interval",

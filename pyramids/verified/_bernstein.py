@@ -17,6 +17,7 @@ from ..algebra._limits import Array, require_memory, whole
 from ..algebra._monomials import exponents
 from ..algebra._storage import gather
 from ._interval import Interval, intervals_of
+from ._processor import require_standard_rounding
 
 EPS = 2.0**-52  # twice the largest relative error of one rounding; the spare half covers errors of errors
 TINY = 2.0**-1000  # far more than any number of underflows can lose
@@ -71,6 +72,7 @@ def _term_by_term(c: Array, J: Array, sides: list[tuple[float, float]]) -> tuple
 
 def enclose(c: Array, p: int, box: list[Interval], tight: bool = True) -> Range:
     """The range of the polynomial with float coefficients c. Without `tight` it is taken term by term alone."""
+    require_standard_rounding()
     used, m = np.flatnonzero(c[1:]) + 1, len(box)
     if not np.isfinite(c).all():
         raise OverflowError("a coefficient has grown beyond the range of floats")
@@ -94,12 +96,17 @@ def enclose(c: Array, p: int, box: list[Interval], tight: bool = True) -> Range:
     return Range((Interval(lo) | hi) + Interval(-error, error) + c[0], *sharp)
 
 
+def halves_across(box: list[Interval], a: int) -> list[list[Interval]]:
+    """The box cut across side a. Empty if floats cannot cut that side."""
+    side = box[a]
+    parts = [Interval(side.lo, side.mid), Interval(side.mid, side.hi)] if side.lo < side.mid < side.hi else []
+    return [[*box[:a], part, *box[a + 1 :]] for part in parts]
+
+
 def halves(box: list[Interval], whole_box: list[Interval]) -> list[list[Interval]]:
     """The box cut across the side that is longest as a share of the whole. Empty if floats cannot cut it."""
     shares = [side.width / full.width if side.lo < side.mid < side.hi else 0 for side, full in zip(box, whole_box)]
-    a = int(np.argmax(shares))
-    parts = [Interval(box[a].lo, box[a].mid), Interval(box[a].mid, box[a].hi)] if shares[a] else []
-    return [[*box[:a], part, *box[a + 1 :]] for part in parts]
+    return halves_across(box, int(np.argmax(shares)))
 
 
 def refined(c: Array, p: int, box: list[Interval], subdivisions: int) -> Range:

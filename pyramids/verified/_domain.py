@@ -9,6 +9,7 @@ from ..algebra._limits import Array
 from ..algebra._monomials import count, exponents
 from ._bernstein import above, enclose
 from ._interval import Interval
+from ._processor import require_standard_rounding
 
 
 def unit_for(deviations: Interval, values: Interval) -> float:
@@ -40,6 +41,7 @@ class Domain:
     def sizes(self, p: int) -> Array:
         """Upper bounds on the monomials through degree p. Every product is rounded up."""
         if p not in self._sizes:
+            require_standard_rounding()  # before anything is kept
             sizes = np.ones(count(len(self.box), p))
             for side, j in zip(self.deviations, exponents(len(self.box), p).T):
                 powers = [1.0]

@@ -79,7 +79,8 @@ def enclosure(name: str, x: Any) -> tuple[Any, Any]:
         raise TypeError(f"{name} has no verified enclosure here")
     ends: list[Any] = []
     for piece in pieces:  # a root is rounded with whole numbers alone, and needs no slack
-        exact = name == "sqrt" or (piece == (0, 0) and name in ("exp", "cos", "cosh"))
+        exact = name == "sqrt" or (piece == (0, 0) and name in ("exp", "exp2", "cos", "cosh"))
+        exact |= name == "cbrt" and abs(piece[0]) == 1
         ends += _outward([(_WHOLE | _AT_ENDS)[name](c, c.mpf(piece))], what, exact)
     lo, hi = min(ends), max(ends)
     least, most = _RANGES.get(name, (-math.inf, math.inf))
@@ -88,5 +89,11 @@ def enclosure(name: str, x: Any) -> tuple[Any, Any]:
 
 def power(x: Any, y: Any) -> tuple[Any, Any]:
     """The same for x^y with x >= 0, which is monotonic in each."""
-    c = _context(192)
-    return _outward([c.exp(b * c.log(a)) if a else c.mpf(0) for a in set(x) for b in set(y)], f"{x:.6g} ** {y:.6g}")
+    c, what = _context(192), f"{x:.6g} ** {y:.6g}"
+    ends: list[Any] = []
+    for a in set(x):
+        if a in (0, 1):  # these are their own powers, and slack would push 1 - x^y out of the domain of a root
+            ends.append(mpmath.mpf(a))
+        else:
+            ends += _outward([c.exp(b * c.log(a)) for b in set(y)], what)
+    return min(ends), max(ends)

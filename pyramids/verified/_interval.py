@@ -13,24 +13,10 @@ import numpy as np
 from ..algebra._kinds import is_sympy
 from ..algebra._operand import Operand
 from ..algebra._rules import RULES
+from ._error import VerificationError as VerificationError  # older pickles look for it here
+from ._processor import require_standard_rounding
 
 Ends = tuple[float, float]
-
-
-class VerificationError(ArithmeticError):
-    """A result could not be proved, so none is returned. For a flow, `t` is the time up to which it was.
-
-    >>> from pyramids.verified import integral
-    >>> try:
-    ...     integral(np.sqrt, [(0, 1)])
-    ... except VerificationError as error:
-    ...     print(error)
-    could not reach the tolerance: ...
-    """
-
-    def __init__(self, message: str, t: float | None = None) -> None:
-        super().__init__(message)
-        self.t = t
 
 
 def _enclose(top: int, bottom: int) -> Ends:
@@ -94,6 +80,7 @@ def _closed_form(x: Any) -> "Interval":
 
 
 def _made(lo: float, hi: float) -> "Interval":
+    require_standard_rounding()
     if not (math.isfinite(lo) and math.isfinite(hi)):
         raise OverflowError("an enclosure has grown beyond the range of floats")
     new = object.__new__(Interval)
@@ -160,6 +147,7 @@ class Interval(Enclosure):
     __slots__ = ("_hi", "_lo")
 
     def __init__(self, lo: Any, hi: Any = None) -> None:
+        require_standard_rounding()
         self._lo, self._hi = _ends(lo) if hi is None else (_ends(lo)[0], _ends(hi)[1])
         if self._lo > self._hi:
             raise ValueError(f"the interval from {lo} to {hi} is empty")
@@ -177,6 +165,7 @@ class Interval(Enclosure):
     @property
     def width(self) -> float:
         """hi - lo, rounded up."""
+        require_standard_rounding()
         return _sum(self._hi, -self._lo)[1]
 
     @property
@@ -190,6 +179,7 @@ class Interval(Enclosure):
         return max(-self._lo, self._hi)
 
     def __contains__(self, x: Any) -> bool:
+        require_standard_rounding()
         lo, hi = _ends(x)
         return self._lo <= lo and hi <= self._hi
 
@@ -211,6 +201,7 @@ class Interval(Enclosure):
         """With a precision, such as ".3g", the printed ends are rounded outward too."""
         from decimal import ROUND_CEILING, ROUND_FLOOR, localcontext
 
+        require_standard_rounding()
         if not spec:
             return repr(self)
         with localcontext(rounding=ROUND_FLOOR):
@@ -247,6 +238,8 @@ class Interval(Enclosure):
         return other - self
 
     def _corners(self, other: "Interval", divide: bool) -> "Interval":
+        if self._lo == self._hi == 0 or other._lo == other._hi == 0:  # as most remainders are, to begin with
+            return _made(0.0, 0.0)
         right = [y.as_integer_ratio()[:: -1 if divide else 1] for y in {other._lo, other._hi}]
         ends = [_enclose(a * c, b * d) for a, b in map(float.as_integer_ratio, {self._lo, self._hi}) for c, d in right]
         return _made(min(ends)[0], max(ends)[1])
@@ -292,6 +285,11 @@ class Interval(Enclosure):
     def arctan2(self, other: Any) -> Any:
         """The angle of the point (other, self)."""
         return angle(self, 0 * self + other)
+
+
+# Made without the check of the processor, so that the package can always be imported.
+ZERO = object.__new__(Interval)
+ZERO._lo = ZERO._hi = 0.0
 
 
 def _power(x: float, n: int) -> Interval:

@@ -18,12 +18,12 @@ from ..algebra._storage import parse_names
 from ..flows._time_series import summed
 from ._bernstein import EPS, above, enclose, refined
 from ._domain import Domain, unit_for
-from ._interval import Enclosure, Interval, angle, intervals_of, lifted
+from ._interval import ZERO, Enclosure, Interval, angle, intervals_of, lifted
+from ._processor import require_standard_rounding, subnormal
 from ._univariate import expansion
 
 MAX_PAIRS = 700_000  # beyond this the terms that a product drops are not formed, but bounded a degree at a time
-UNDERFLOW = 2.0**-1040  # more than underflows can take from one coefficient
-ZERO = Interval(0)
+UNDERFLOW = subnormal(-1040)  # more than underflows can take from one coefficient
 SCALE_FREE = ("power", "sqrt", "cbrt", "log", "log2", "log10")  # their coefficients go with powers of the argument
 
 
@@ -80,6 +80,7 @@ class TaylorModel(Enclosure):
     @property
     def polynomial(self) -> Pyramid:
         """The polynomial, as a pyramid in the deviations from `centre`."""
+        require_standard_rounding()
         shifts = exponents(len(self.names), self._order) @ (np.frexp(self._domain.units)[1] - 1)
         with np.errstate(all="ignore"):
             c = np.ldexp(self._c, -shifts)

@@ -1,17 +1,18 @@
-"""Verified minima and integrals: cut the box where the Taylor models on it are still too loose."""
+"""The verified minimum: keep cutting the piece of the box that has the least lower bound."""
 
 import heapq
 import math
-from collections.abc import Callable
-from itertools import count, product
+from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra._limits import whole
 from ._bernstein import halves
-from ._interval import Interval, VerificationError, limits_of
-from ._model import TaylorModel, as_model, models
+from ._interval import Interval, limits_of
+from ._pieces import Box, Budget, Function, Piece, model_on_speck, piece_of, plain_values
+
+Limits = list[tuple[Interval, Interval]]
 
 
 class Minimum(NamedTuple):
@@ -22,109 +23,78 @@ class Minimum(NamedTuple):
     boxes: list[tuple[Interval, ...]]
 
 
-def _model_on(f: Callable[..., Any], box: list[Interval], order: int) -> TaylorModel:
-    x = models(len(box), order, box)
-    return as_model(f(*x), x[0])
+class _Sample(NamedTuple):
+    """A point of the box, and a number that f does not exceed there."""
+
+    upper: float = math.inf
+    point: tuple[float, ...] = ()
 
 
-def _attempt(f: Callable[..., Any], box: list[Interval], order: int) -> TaylorModel | None:
-    """f's model, or None if the box is too large for one. If f fails at the very centre, that error stands."""
-    try:
-        return _model_on(f, box, order)
-    except (ValueError, ArithmeticError):
-        _model_on(f, [Interval(side.mid) for side in box], 0)
-        return None
+def _lower_of(a: _Sample, b: _Sample) -> _Sample:
+    return b if b.upper < a.upper else a
 
 
-def _cut(box: list[Interval], whole_box: list[Interval], used: int, max_boxes: int, state: str) -> list[list[Interval]]:
-    parts = halves(box, whole_box)
-    if used >= max_boxes or not parts or max(a.width / (b.width or 1) for a, b in zip(box, whole_box)) < 1e-15:
-        raise VerificationError(
-            f"could not reach the tolerance: {state} after {used:,} boxes, with trouble near "
-            f"{tuple(side.mid for side in box)}. f may be singular there, or rounding may set the limit. "
-            "Raise tol, order or max_boxes."
-        )
-    return parts
+def _sample(f: Function, piece: Piece, point: list[float], limits: Limits) -> _Sample:
+    # An end that is no float has been enclosed. Only its whole enclosure surely meets the true box.
+    near: Box = [lo if x < lo.hi else hi if x > hi.lo else Interval(x) for x, (lo, hi) in zip(point, limits)]
+    if piece.model is None or not all(x in side for x, side in zip(near, piece.box)):
+        return _Sample()
+    values = piece.model(*near) if piece.values is None else plain_values(f, near)
+    return _Sample() if values is None else _Sample(values.hi, tuple(x.mid for x in near))
 
 
-def _check(tol: float, max_boxes: int) -> None:
-    whole(max_boxes, "max_boxes", least=1)
-    if not tol > 0:
-        raise ValueError(f"tol must be positive; got {tol}")
+def _low_sample(f: Function, piece: Piece, limits: Limits) -> _Sample:
+    """The centre of a piece, or a point of its boundary if f is lower there."""
+    point = [side.mid for side in piece.box]
+    best = _sample(f, piece, point, limits)
+    if piece.model is not None and piece.values is None:  # f is smooth, and its slope shows the way down
+        slope = piece.model._c[1 : len(point) + 1] if piece.model.order else np.zeros(len(point))
+        corner = [side.lo if s > 0 else side.hi for side, s in zip(piece.box, slope)]
+        return _lower_of(best, _sample(f, piece, corner, limits))
+    for a, side in enumerate(piece.box):
+        for end in side:
+            moved = [*point[:a], end, *point[a + 1 :]]
+            found = _sample(f, piece, moved, limits)
+            if found.upper < best.upper:
+                best, point = found, moved
+    return best
 
 
-def minimum(f: Callable[..., Any], box: Any, *, tol: float = 1e-6, order: int = 4, max_boxes: int = 5000) -> Minimum:
+def _rounding(f: Function, box: Box, order: int) -> float:
+    """How wide a value of f is at the centre of a box, however finely the box is cut."""
+    model = model_on_speck(f, box, order)
+    return 0.0 if model is None else model(*model.centre).width
+
+
+def minimum(f: Function, box: Any, *, tol: float = 1e-6, order: int = 4, max_boxes: int = 5000) -> Minimum:
     """The global minimum of f(x, y, ...) on a box, by branch and bound.
 
     `value` holds the minimum and is no wider than `tol`. At `point`, f is at most `value.hi`. Every point at which the
-    minimum is reached lies in one of `boxes`.
+    minimum is reached lies in one of `boxes`. Where f is not smooth, plain intervals take the place of models.
 
     >>> result = minimum(lambda x: x**3 / 10 - x**2 / 2 + 1, [(0, 6)])
     >>> f"{result.value:.4f}", round(result.point[0], 2)
     ('[-0.8519, -0.8518]', 3.33)
+    >>> round(minimum(lambda x: abs(x - 0.3), [(0, 1)]).point[0], 5)
+    0.3
     """
-    _check(tol, max_boxes)
     limits, serial = limits_of(box), count()
     whole_box = [lo | hi for lo, hi in limits]
-    heap: list[Any] = []
-    best: tuple[float, Any] = (math.inf, None)
-    parts = [whole_box]
+    budget = Budget("minimum", whole_box, tol, max_boxes)
+    heap: list[tuple[float, int, Piece]] = []
+    best, parts = _Sample(), [whole_box]
     while True:
         for part in parts:
-            model, lower = _attempt(f, part, order), -math.inf
-            if model is not None:
-                lower, slope = model.bound().lo, model._c[1 : len(part) + 1] if order else np.zeros(len(part))
-                for point in (model.centre, [side.lo if s > 0 else side.hi for side, s in zip(part, slope)]):
-                    # An end that is no float has been enclosed. Only its whole enclosure surely meets the true box.
-                    near = [lo if x < lo.hi else hi if x > hi.lo else Interval(x) for x, (lo, hi) in zip(point, limits)]
-                    if all(x in side for x, side in zip(near, part)):
-                        best = min(best, (model(*near).hi, tuple(x.mid for x in near)), key=lambda pair: pair[0])
-            heapq.heappush(heap, (lower, next(serial), part))
-        lower, _, part = heap[0]
-        if best[0] - lower <= tol * (1 - 1e-9):
-            return Minimum(
-                Interval(lower, best[0]), best[1], [tuple(b) for low, _, b in sorted(heap) if low <= best[0]]
-            )
+            piece = piece_of(f, part, order)
+            values = piece.bound()
+            if values is not None:
+                best = _lower_of(best, _low_sample(f, piece, limits))
+            heapq.heappush(heap, (-math.inf if values is None else values.lo, next(serial), piece))
+        lower, _, piece = heap[0]
+        if best.upper - lower <= tol * (1 - 1e-9):
+            boxes = [tuple(kept.box) for low, _, kept in sorted(heap) if low <= best.upper]
+            return Minimum(Interval(lower, best.upper), best.point, boxes)
+        budget.check_rounding(len(heap), best.upper - lower, tol, partial(_rounding, f, piece.box, order))
+        budget.check_cut(piece, len(heap), f"the minimum is between {lower} and {best.upper}")
         heapq.heappop(heap)
-        parts = _cut(part, whole_box, len(heap) + 1, max_boxes, f"the minimum is between {lower} and {best[0]}")
-
-
-def _over_box(model: TaylorModel) -> Interval:
-    for name in model.names:
-        model = model.integrate(name)
-    corners = product(*([(-1, side.lo), (1, side.hi)] for side in model.box))
-    return sum((math.prod(s for s, _ in corner) * model(*(x for _, x in corner)) for corner in corners), Interval(0))
-
-
-def integral(f: Callable[..., Any], box: Any, *, tol: float = 1e-10, order: int = 8, max_boxes: int = 5000) -> Interval:
-    """An interval that holds the integral of f(x, y, ...) over a box. Its width is at most `tol`, or for an
-    integral beyond 1 in size, `tol` times that size.
-
-    >>> sp.pi in integral(lambda x: 4 / (1 + x**2), [(0, 1)])
-    True
-    """
-    _check(tol, max_boxes)
-    limits, serial = limits_of(box), count()
-    whole_box = [lo | hi for lo, hi in limits]
-    heap: list[Any] = []
-    parts = [whole_box]
-    while True:
-        for part in parts:
-            model, value = _attempt(f, part, order), None
-            if model is not None:
-                value = _over_box(model)
-                for a, ends in enumerate(limits):  # where an end is no float, a sliver of the box may not belong
-                    sliver = sum(
-                        (end.width for end in ends if end.lo <= part[a].hi and part[a].lo <= end.hi), Interval(0)
-                    )
-                    if sliver != 0:
-                        face = math.prod((side.width for b, side in enumerate(part) if b != a), start=sliver)
-                        value -= (model.bound() | 0) * face
-            heapq.heappush(heap, (-math.inf if value is None else -value.width, next(serial), part, value))
-        width = -math.fsum(entry[0] for entry in heap)
-        if width < math.inf and width <= tol * max(1, abs(sum(entry[3].mid for entry in heap))):
-            total = sum((entry[3] for entry in heap), Interval(0))
-            if total.width <= tol * max(1, abs(total).lo):
-                return total
-        part = heapq.heappop(heap)[2]
-        parts = _cut(part, whole_box, len(heap) + 1, max_boxes, f"the enclosure is {width:.3g} wide")
+        parts = halves(piece.box, whole_box)
