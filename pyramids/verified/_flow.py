@@ -5,6 +5,7 @@ box round y, and then puts y in. Q turns with the flow, so that the remainder is
 step.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -19,10 +20,13 @@ from ..algebra._storage import parse_names
 from ..flows._right_side import bind, entries_of
 from ..flows._taylor_method import checked_span
 from ._domain import Domain
-from ._interval import Interval, VerificationError, intervals_of
-from ._model import ZERO, TaylorModel, as_model, composed, models, variables_on
+from ._error import VerificationError
+from ._interval import ZERO, Interval, intervals_of
+from ._model import TaylorModel, as_model, composed, models, variables_on
 
 Models = Sequence[TaylorModel]
+
+MAX_TERMS = 3500  # for the sake of the time alone, the models of a step do not grow beyond this
 
 
 class Flow:
@@ -127,6 +131,17 @@ def _turned(z: Models, precondition: bool) -> tuple[Array, Array, list[TaylorMod
     return c, Q, _combination(inverse, [x - centre for x, centre in zip(z, c)], np.zeros(m))
 
 
+def _order_of_steps(order: int, m: int, tol: float) -> int:
+    """The order within a step. `order` is chosen to suit the box, but a step must also follow the orbit in time.
+
+    At order p a step is about tol^(1/p) of the time in which the orbit changes. The aim is a twentieth or more.
+    """
+    p = max(4, math.ceil(math.log(max(tol, 1e-16)) / math.log(1 / 20)))
+    while p > 4 and count(m + 1, p) > MAX_TERMS:
+        p -= 1
+    return max(order, p)
+
+
 def _proved_step(step: _Step, end: Interval, tol: float, shortest: float, longest: float) -> tuple[Models, Interval]:
     """The models of the longest step that can be proved and is about as tight as asked, and the time of its end."""
     left, why = end - step.t, "Picard's iteration does not contract"
@@ -164,9 +179,10 @@ def flow(
 ) -> Flow:
     """Taylor models of the solutions of dz/dt = F(z, t, *args) from every initial point in a box, with proof.
 
-    `tol` steers the length of the steps; it bears on how tight the result is, never on whether it is true. Without
-    `precondition` the axes do not turn with the flow, which shows the wrapping effect. If a step cannot be proved, a
-    `VerificationError` says at which time.
+    `order` is that of the models in the initial point. `tol` steers the length of the steps and their order in the
+    time; it bears on how tight the result is, never on whether it is true. Without `precondition` the axes do not turn
+    with the flow, which shows the wrapping effect. If a step cannot be proved, a `VerificationError` says at which
+    time.
 
     >>> (z,) = flow(lambda z, t: [-z[0] ** 2], [(0.9, 1.1)], (0, 1))
     >>> f"{z.bound():.4f}", z.remainder.width < 1e-9
@@ -183,19 +199,27 @@ def flow(
     tubes: list[list[Interval]] = []
     times, states, shortest = [t.mid], [z], 1e-7 * min(1, (end - t).magnitude)
     scale = max(side.magnitude for side in sides)
+    step_order = _order_of_steps(order, len(z), tol)
     while t is not end and (end - t) != 0:
+        if len(tubes) >= max_steps:
+            raise VerificationError(
+                f"the flow could not be verified past t = {t.mid:.10g}: {max_steps:,} steps were not enough. Unless "
+                "the solution is singular there, raise max_steps or tol.",
+                t.mid,
+            )
         try:
-            if len(tubes) >= max_steps:
-                raise ArithmeticError(f"{max_steps:,} steps were not enough")
             # The share of the state that is remainder. Steps far more exact than that would be wasted.
             lost = max(x.remainder.width / max(1, x._domain.size(x._c, order), scale) for x in states[-1])
             if lost > 1:
                 raise ArithmeticError("the remainder has outgrown the solution")
             with np.errstate(all="ignore"):
-                step = _Step(F, c, Q, [x.bound() for x in y], t, order)
+                step = _Step(F, c, Q, [x.bound() for x in y], t, step_order)
                 during, reached = _proved_step(step, end, max(tol, lost / 1000), shortest, longest)
             c, Q, w = _turned([step.at(x, reached - t) for x in during], precondition)
+            w = [x.truncate(min(step_order, order + 1)) for x in w]  # higher terms would only join the remainder
             y, t, longest = composed(w, y), reached, 2 * (reached - t).magnitude
+        except VerificationError:
+            raise
         except (ValueError, ArithmeticError) as error:
             raise VerificationError(
                 f"the flow could not be verified past t = {t.mid:.10g}: {error}. The solution may be singular, or the "

@@ -74,3 +74,30 @@ def test_a_flow_that_cannot_be_verified_says_when():
     assert 0.9 < caught.value.t < 1 / 1.01
     with pytest.raises(ValueError, match="1 entries"):
         flow(lambda z, t: [z[0], 1], [(0, 1)], (0, 1))
+
+
+@pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.parametrize(
+    ("F", "end", "solution"),
+    [
+        (lambda z, t: [z[1], -1], 10, lambda x, v: (x + 10 * v - 50, v - 10)),
+        (lambda z, t: [z[1], -z[0]], -1, lambda x, v: (x * mp.cos(1) - v * mp.sin(1), x * mp.sin(1) + v * mp.cos(1))),
+        (lambda z, t: [t**5, -z[1]], 1, lambda x, v: (x + mp.mpf(1) / 6, v / mp.e)),
+    ],
+)
+def test_a_low_order_in_the_box_does_not_shorten_the_steps(F, end, solution, order):
+    result = flow(F, [(9.75, 10.25), (-0.25, 0.25)], (0, end), order, max_steps=40)
+    assert all(z.order == order and z.remainder.width < 1e-8 for z in result)
+    for point in product((9.75, 10.25), (-0.25, 0.125)):
+        assert all(x in enclosure for x, enclosure in zip(solution(*map(mp.mpf, point)), result(point)))
+
+
+def test_a_low_order_keeps_the_higher_terms_in_the_remainder():
+    result = flow(lambda z, t: [-(z[0] ** 2)], [(0.9, 1.1)], (0, 1), 2, max_steps=40)
+    assert all(x / (1 + x) in result([x])[0] for x in map(mp.mpf, (0.9, 0.97, 1.1)))
+    assert result[0].remainder.width < 1e-3
+
+
+def test_too_few_steps_are_named_as_the_cause():
+    with pytest.raises(VerificationError, match="raise max_steps"):
+        flow(lambda z, t: [-z[0]], [(1, 2)], (0, 100), 2, max_steps=2)
