@@ -202,7 +202,8 @@ class Calculus(Arithmetic):
             raise TypeError("estimating a radius needs numbers. Give the parameters values with subs.")
         import mpmath
 
-        logs = each(lambda size: mpmath.log(size) if size else -np.inf, self.norms()).astype(float)
+        sizes = self.norms() if self._kind.native else self.astype(mpmath.mpf).norms()  # type: ignore[attr-defined]
+        logs = each(lambda size: mpmath.log(size) if size else -np.inf, sizes).astype(float)
         radii = np.full(self.shape, np.inf)
         for i in np.ndindex(self.shape):
             d = np.flatnonzero(np.isfinite(logs[i]))

@@ -8,7 +8,9 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ._digits import evaluate, is_zero, with_floats
 from ._kinds import COMPLEX, FLOAT, MAX_DIGITS, Kind, each, is_sympy
 from ._limits import Array, whole
 from ._multiprecision import multiprecision
@@ -57,13 +59,21 @@ def vanishes(x: Any) -> bool:
         size = (2 * n + 4 + bool(s.is_odd)) if s.is_integer else sp.Rational(17 + 6 * n, 47 + 4 * n)
         sample[s] = -size if s.is_nonpositive else size
     try:
-        value = x.xreplace(sample).evalf(10, maxn=300, strict=True)
-        if value.is_number and value.is_finite and value != 0:
+        if not is_zero(x, sample):
             return False
-    except sp.core.evalf.PrecisionExhausted:
+        if not sample:
+            return True
+    except (TypeError, ValueError, ZeroDivisionError):  # an undefined function, or a sample that hit a pole
         pass
-    verdict = x.equals(0)
-    return bool(verdict) or (verdict is None and x.is_number)
+    return bool(x.equals(0))
+
+
+def _sign(x: Any) -> float:
+    """The sign of an expression that is not zero, or NaN if it has none that is known."""
+    if x.is_number and not x.has(AppliedUndef):
+        value = evaluate(x, 10)
+        return np.nan if value.imag else 1 if value > 0 else -1
+    return 1 if x.is_positive else -1 if x.is_negative else np.nan
 
 
 class Rational(Kind):
@@ -131,9 +141,12 @@ class Symbolic(Rational):
         return each(convert, values)
 
     def give(self, stored: Array) -> Array:
-        values = each(self.field.to_expression, stored)
-        digits = mpmath.libmp.prec_to_dps(self.bits)
-        return each(lambda x: sp.nfloat(x, digits) if x != 0 else x, values) if self.bits else values
+        values = self.unrounded(stored)
+        return each(lambda x: with_floats(x, self.bits), values) if self.bits else values
+
+    def unrounded(self, stored: Array) -> Array:
+        """The exact expressions that are stored, whether or not they are shown with floats."""
+        return each(self.field.to_expression, stored)
 
     def pickled(self, stored: Array) -> Any:
         return each(Ratio.terms, stored)
@@ -182,10 +195,8 @@ class Symbolic(Rational):
         return each(zero, stored).astype(bool)
 
     def sign(self, stored: Array) -> Array:
-        def sign(x: Any, zero: bool) -> float:
-            return 0 if zero else 1 if x.is_positive else -1 if x.is_negative else np.nan
-
-        return each(sign, each(self.field.to_expression, stored), self.is_zero(stored)).astype(float)
+        signs = each(lambda x, zero: 0 if zero else _sign(x), self.unrounded(stored), self.is_zero(stored))
+        return signs.astype(float)
 
     def divide(self, stored: Array, by: Array) -> Array:
         return stored * each(self.field.reciprocal, by)

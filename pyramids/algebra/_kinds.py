@@ -29,6 +29,8 @@ class Kind:
 
     def take(self, values: Array) -> Array:
         """Stored values from public ones. The result may share memory with the input."""
+        if values.dtype == object and "sympy" in sys.modules and any(map(is_sympy, values.flat)):
+            values = each(machine_number, values)
         return values.astype(self.dtype, copy=False)
 
     def give(self, stored: Array) -> Array:
@@ -119,6 +121,17 @@ def each(function: Any, *arrays: Any) -> Array:
 def is_sympy(x: Any) -> bool:
     """Whether x is a SymPy expression, found without importing SymPy."""
     return "sympy" in sys.modules and isinstance(x, sys.modules["sympy"].Expr)
+
+
+def machine_number(x: Any) -> Any:
+    """A SymPy number as the nearest float or complex, and anything else as it is."""
+    if not is_sympy(x):
+        return x
+    if x.is_Number:
+        return float(x)
+    from ._digits import to_machine
+
+    return to_machine(x)
 
 
 def join(a: Kind, b: Kind) -> Kind:

@@ -14,8 +14,9 @@ from ._limits import Array
 def to_context(x: Any, context: Any) -> Any:
     """Any number as a number of the given mpmath context."""
     if is_sympy(x):
-        real, imaginary = (context.mpf(part._to_mpmath(context.prec)) for part in x.as_real_imag())
-        return context.mpc(real, imaginary) if imaginary else real
+        from ._digits import evaluate
+
+        return +context.convert(evaluate(x, context.prec))  # the plus sign rounds
     return context.convert(x.item() if isinstance(x, np.generic) else x)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import _display
 from ._calculus import Calculus
-from ._kinds import COMPLEX, FLOAT, classify, each, join, store
+from ._kinds import COMPLEX, FLOAT, classify, join, store
 from ._limits import require_memory, whole
 from ._monomials import checked_count, count, factorials
 from ._operand import Operand
@@ -92,7 +92,7 @@ class Pyramid(Calculus):
         """Put values in for some variables or parameters, as subs({key: value}), subs(key, value) or subs(name=value).
 
         A variable takes a number or a pyramid in the same variables. A parameter, which is a SymPy symbol inside the
-        coefficients, takes a number or an expression.
+        coefficients, takes a number or an expression. A float is put in exactly, and the result is then rounded.
 
         >>> a = sp.Symbol("a")
         >>> x, y = pyr.variables("x y", order=2, at=(a, 0))
@@ -116,15 +116,10 @@ class Pyramid(Calculus):
         return u(*(gather(inner.get(name, x), x) for name, x in zip(u.names, u._deviations()))) if inner else u
 
     def _with_parameters(self, values: Mapping[Any, Any]) -> Self:
-        import sympy as sp
+        from ._parameters import substitute
 
-        for new in values.values():
-            classify(new)  # refuses text, which SymPy would evaluate
-        c = each(lambda x: x.subs(values, simultaneous=True), self.coefficients)
-        c = each(lambda x: x.expand() if x.is_number else x, c)
-        if any(x.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for x in c.flat):
-            raise ZeroDivisionError(f"the series does not exist for {values}: a coefficient is infinite there")
-        return type(self)(c, self.names, max_digits=self._kind.max_digits)
+        stored, kind = substitute(self._c, self._kind, values)
+        return self._make(stored, self._space, kind)
 
     def _deviations(self) -> Self:
         """The vector of the bare variables, in this space and kind."""
