@@ -18,6 +18,7 @@ from ._indexing import Indexing
 from ._sparse import SparseList
 
 _NO_VARIABLES = ("(none)",)  # the numbers of a Fourier series are pyramids of order 0 in this
+_LONGEST = 2**62  # modes are 64-bit integers, and the sum of two must fit
 
 
 def _parity(modes: Array) -> Array:
@@ -26,8 +27,25 @@ def _parity(modes: Array) -> Array:
     return np.where(first < 0, -1, 1)
 
 
+def _mode(k: Any) -> tuple[int, ...]:
+    """A mode as Python's own whole numbers, whose signs can be changed whatever NumPy type they came in."""
+    entries = np.array(k, dtype=object, ndmin=1).tolist()
+    Indexing(len(entries), signed=True).index(entries)  # checks them
+    mode = tuple(map(int, entries))
+    if sum(map(abs, mode)) >= _LONGEST:
+        raise OverflowError(f"the mode {mode} is too long: the sizes of its entries must add up to less than 2^62")
+    return mode
+
+
 def _series(angles: tuple[str, ...], modes: Array, values: Any) -> Any:
     """The series with these terms, in which a mode may come more than once."""
+    if clash := set(angles) & {symbol.name for symbol in values._kind.parameters}:
+        raise ValueError(
+            f"the symbol {clash.pop()} in a coefficient has the name of an angle, but would count as a constant. "
+            "Rename it, or build the dependence on the angle from FourierSeries.cos and sin."
+        )
+    if len(modes):
+        _mode(modes[abs(modes).sum(axis=1).argmax()])
     indexing, (unique, inverse) = Indexing(len(angles), signed=True), np.unique(modes, axis=0, return_inverse=True)
     indices = [indexing.index(k) for k in unique.tolist()]
     new = object.__new__(FourierSeries if values.names == _NO_VARIABLES else PoissonSeries)
@@ -59,7 +77,7 @@ class PoissonSeries:
         indexing = Indexing(len(angles), signed=True)
         if not isinstance(terms, Mapping):
             terms = {indexing.vector(i): c for i, c in enumerate(terms)}
-        modes = [tuple(np.atleast_1d(k).tolist()) for k in terms] or [(0,) * len(angles)]
+        modes = [_mode(k) for k in terms] or [(0,) * len(angles)]
         for k in modes:
             indexing.index(k)  # checks it
         values: Any = list(terms.values()) or [0]
@@ -163,6 +181,8 @@ class PoissonSeries:
         if isinstance(other, PoissonSeries):
             raise TypeError("a quotient of two such series has infinitely many harmonics")
         ours, _, theirs = self._pair(other)
+        if not len(ours):  # the zero series still has an order to lose, and cannot be divided by 0
+            return self._with(np.zeros((1, len(self.angles)), dtype=int), gather([ours.sum() / theirs.sum()]))
         return self._with(self._modes, ours / theirs.sum())
 
     def __pow__(self, n: int) -> Any:
@@ -222,6 +242,8 @@ class PoissonSeries:
         values = self._terms.values
         angles = [gather(x, values.truncate(0)).value if not holds_pyramid(x) else x for x in point[:n]]
         total: Any = 0 * sum(angles)
+        if not len(values):  # the zero series still has an order, and its value has the shape of the points
+            total = total + values.sum()(*point[n:] or [0])
         for k, parity, c in zip(self._modes.tolist(), _parity(self._modes), values):
             phase = sum(ka * x for ka, x in zip(k, angles))
             total = total + c(*point[n:] or [0]) * call("cos" if parity > 0 else "sin", phase)
@@ -269,11 +291,11 @@ class FourierSeries(PoissonSeries):
     @classmethod
     def cos(cls, k: Any, angles: Any, *, exact: bool = False) -> "FourierSeries":
         """cos(k . angles), for a mode of either parity."""
-        k = np.atleast_1d(k)
+        k = np.array(_mode(k))
         return cls({tuple((k * _parity(k)).tolist()): 1}, angles, exact=exact)
 
     @classmethod
     def sin(cls, k: Any, angles: Any, *, exact: bool = False) -> "FourierSeries":
         """sin(k . angles), for a mode of either parity."""
-        k = np.atleast_1d(k)
+        k = np.array(_mode(k))
         return cls({tuple((-k * _parity(k)).tolist()): -int(_parity(k)) * int(k.any())}, angles, exact=exact)

@@ -86,6 +86,8 @@ class SparseList:
 
     def __init__(self, indices: Any, values: Any) -> None:
         indices, values = np.asarray(indices), gather(values) if holds_pyramid(values) else np.asarray(values)
+        if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+            values = values.astype(object)  # Python's whole numbers do not wrap round
         if indices.ndim != 1 or indices.shape != values.shape:
             raise ValueError(f"each index needs one coefficient; got shapes {indices.shape} and {values.shape}")
         if len(indices) and (indices.dtype.kind not in "iuO" or indices.min() < 0):

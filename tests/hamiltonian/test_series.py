@@ -93,3 +93,34 @@ def test_poisson_series_against_sympy():
 def test_bad_input(call, message):
     with pytest.raises((ValueError, IndexError), match=message):
         call()
+
+
+@given(fourier, fourier, st.floats(-7, 7), st.floats(-7, 7), st.sampled_from([1e-20, -1.0, 1e20, 1j]))
+def test_a_poisson_bracket_against_sympy_at_a_point(f, g, x, y, scale):
+    u, v = pyr.variables("I J", 5)
+    f, g = f * (scale * u * v) + u * u, g * (u - v * v) + f
+    F, G = f.to_sympy(), g.to_sympy()
+    expected = sum(F.diff(q) * G.diff(p) - F.diff(p) * G.diff(q) for q, p in [(a, I), (b, J)])
+    expected = complex(sp.sympify(expected).evalf(subs={a: x, b: y, I: 0.5, J: -0.25}))
+    assert abs(poisson_bracket(f, g)(x, y, 0.5, -0.25) - expected) <= 1e-12 * max(1, abs(scale))
+
+
+def test_a_symbol_cannot_pass_for_an_angle():
+    for build in (lambda: a * FourierSeries.cos([1], "a"), lambda: FourierSeries({(1,): sp.cos(a)}, "a")):
+        with pytest.raises(ValueError, match="name of an angle"):
+            build()
+
+
+def test_whole_numbers_do_not_wrap_round():
+    assert FourierSeries.sin(np.array([3], dtype=np.uint8), "a")(0.4) == pytest.approx(np.sin(1.2))
+    with pytest.raises(OverflowError, match="too long"):
+        FourierSeries.cos([2**61], "a") ** 4
+    assert list(SparseList([1, 1], [2**62, 2**62]) * 4) == [(1, 2**65)]
+
+
+def test_a_series_with_no_known_terms_keeps_its_order():
+    (u,) = pyr.variables("u", 3)
+    zero = PoissonSeries({(1,): u * u}, "a") ** 2
+    assert zero(0.3, u).order == 3 and zero(0.3, np.ones(4)).shape == (4,) and (zero / u).average().order == 2
+    with pytest.raises(ZeroDivisionError):
+        zero / 0
