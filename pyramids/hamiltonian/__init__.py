@@ -3,10 +3,11 @@
 Canonical variables come as q1, ..., qn, p1, ..., pn, and {f, g} is the sum of df/dq dg/dp - df/dp dg/dq.
 """
 
+from ._divisors import SmallDivisorWarning
 from ._indexing import Indexing
 from ._lie import lie_series, lie_transform, poisson_bracket
 from ._linear import diagonalise
-from ._normal_form import NormalForm, SmallDivisorWarning, normal_form
+from ._normal_form import NormalForm, normal_form
 from ._poisson import FourierSeries, PoissonSeries
 from ._sparse import BitTree, SparseList
 from ._stability import stability_time

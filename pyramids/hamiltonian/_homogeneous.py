@@ -11,6 +11,7 @@ from ..algebra import _fast
 from ..algebra._kinds import FLOAT, Kind, join
 from ..algebra._limits import Array, cached_table, require_memory
 from ..algebra._monomials import block, children, count, degrees, exponents, giorgilli
+from ._sizes import require_floats
 
 CHUNK = 2**18  # pairs formed at a time
 
@@ -60,10 +61,31 @@ def bracket(df: Array, d: int, dg: Array, e: int, kind: Kind) -> Array:
 
 
 def substitute(u: Any, S: Any) -> Any:
-    """u(S x) for a matrix of numbers, held as a pyramid of order 0. Horner's rule, one degree of u at a time."""
+    """u(S x) for an invertible matrix of numbers, held as a pyramid of order 0."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        result = _substituted(u, S)
+    for d, (before, after) in enumerate(zip(parts_of(u), parts_of(result))):
+        if d and before.astype(bool).any():
+            require_floats(after, d)
+    return result
+
+
+def _scaled(c: Array, J: Array, scales: Array) -> Array:
+    """Float coefficients times powers of the scales. Powers of 2 are kept apart, so that none overflows on the way."""
+    mantissas, shifts = np.frexp(scales)
+    c, own_shifts = np.frexp(c)
+    for mantissa, j in zip(mantissas, J.T):
+        c = c * np.cumprod([1.0, *[mantissa] * j.max()])[j]
+    return np.ldexp(c, own_shifts + J @ shifts)
+
+
+def _substituted(u: Any, S: Any) -> Any:
+    """Horner's rule, one degree of u at a time."""
     m, kind = u._space.m, join(u._kind, S._kind)
     u, S = u._in(kind), S._as(S._space, kind)[..., 0]
     if not S[~np.eye(m, dtype=bool)].astype(bool).any():
+        if kind is FLOAT:
+            return u._like(_scaled(u._c, exponents(m, u.order), S.diagonal()))
         c = u._c
         for a in range(m):
             scales = np.multiply.accumulate(np.concatenate([kind.take(np.ones(1, dtype=int)), [S[a, a]] * u.order]))

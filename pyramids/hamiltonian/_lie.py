@@ -10,6 +10,7 @@ from ..algebra._monomials import count
 from ..algebra._storage import common_space, gather
 from ._homogeneous import bracket, gradient, parts_of
 from ._poisson import PoissonSeries
+from ._sizes import LEAST_LOG, log_size, require_floats
 
 
 def canonical(u: Any, what: str) -> Any:
@@ -63,6 +64,8 @@ def poisson_bracket(f: Any, g: Any) -> Any:
         for e, right in enumerate(dg[: order + 3 - d]):
             if left is not None and right is not None:
                 parts[d + e - 2] += bracket(left, d, right, e, kind)
+    for d, part in enumerate(parts):
+        require_floats(part, d, expected=-np.inf)
     return f._at_order(kind.tidy(np.concatenate(parts)), order)
 
 
@@ -106,15 +109,18 @@ class Triangle:
         if (df := gradient(part, self.m, d)) is not None:
             self.rows[d] = [df]
 
-    def terms(self, degree: int) -> dict[int, Array]:
-        """E_(degree - d) f_d for each lower d, from the generators that are there."""
-        terms = {}
+    def terms(self, degree: int, beside: Array) -> dict[int, Array]:
+        """E_(degree - d) f_d for each lower d, from the generators that are there. They will be added to `beside`."""
+        terms, expected = {}, -np.inf
         for d, row in self.rows.items():
             s, total = degree - d, self.kind.zeros((count(self.m - 1, degree),))
             for j in range(1, s + 1):
                 if (dchi := self.generators.get(j)) is not None and (earlier := row[s - j]) is not None:
                     total += bracket(dchi, j + 2, earlier, degree - j, self.kind) * j
+                    if self.kind.native and expected < LEAST_LOG:
+                        expected = max(expected, log_size(dchi) + log_size(earlier))
             terms[d] = self.kind.tidy(total / s)
+        require_floats(np.array([beside, *terms.values()]), degree, expected)
         return terms
 
     def extend(self, terms: dict[int, Array], degree: int) -> None:
@@ -148,7 +154,7 @@ def lie_transform(chi: Any, f: Any, inverse: bool = False, *, progress: bool = F
     table, parts = Triangle(m, f._kind), parts_of(f)[: order + 1]
     table.generators = {d - 2: gradient(part, m, d) for d, part in enumerate(parts_of(chi))}
     for d in degrees_up_to(1, order, progress, "Lie transform"):
-        given, terms = parts[d], table.terms(d)
+        given, terms = parts[d], table.terms(d, parts[d])
         for term in terms.values():
             parts[d] = parts[d] - term if inverse else parts[d] + term
         table.extend(terms, d)

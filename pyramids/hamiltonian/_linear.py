@@ -1,21 +1,22 @@
 """The linear step: a symplectic matrix that turns an elliptic quadratic Hamiltonian into independent oscillators."""
 
+from functools import cmp_to_key
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import each, is_sympy
+from ..algebra._kinds import each
+from ..algebra._limits import Array
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import gather
+from ._equilibrium import require_equilibrium
 from ._lie import canonical
+from ._sizes import logs, rounding
+from ._symbols import known_sign, negative_for_positive_symbols, positive_root, real_twins
 
 _COLLIDE = "two frequencies collide, and the quadratic part has no diagonal form"
-
-
-def rounding(kind: Any) -> float:
-    """Relative sizes below this are taken for rounding errors: about 1e-12 in floats, and 0 for exact numbers."""
-    return 2.0 ** (13 - kind.bits) if kind.bits and not kind.parameters else 0.0
+_ZERO = "a frequency is zero, or too small to be told from the rounding errors at this precision"
 
 
 def negligible(x: Any, beside: Any, slack: float = 1) -> bool:
@@ -33,33 +34,39 @@ def _not_elliptic(why: str) -> ValueError:
     return ValueError(f"a normal form needs an elliptic equilibrium, but {why}")
 
 
-def _root(x: Any, n: int) -> Any:
-    """The positive n-th root of numbers held as a pyramid. Symbols count as positive."""
-    if x._kind.bits and not x._kind.parameters:
+def _root(x: Pyramid, n: int) -> Pyramid:
+    """The positive n-th root of a number or an expression, held as a pyramid."""
+    if rounding(x._kind):
         return x ** (1 / n)  # n is 2 or 4, so the exponent is exact
-    import sympy as sp
-
-    return gather(each(lambda c: sp.powdenest(sp.root(sp.factor(c), n), force=True), x.value), x)
+    return gather(positive_root(x.value, n), x)
 
 
-def _is_negative(x: Any) -> bool:
-    """Whether a number is negative, or an expression is if its symbols are positive."""
-    if not is_sympy(x):
-        return bool(x < 0)
-    import sympy as sp
+def _is_diagonal(A: Pyramid) -> bool:
+    """Each entry is judged beside the two on the diagonal that it joins, so that a slow mode keeps its own scale."""
+    off = ~np.eye(len(A), dtype=bool)
+    if not rounding(A._kind):
+        return A * off.astype(int) == 0
+    scales = abs(A.value.diagonal()) ** 0.5
+    return bool((abs(A.value) <= rounding(A._kind) * np.outer(scales, scales))[off].all())
 
-    return bool(sp.posify(x)[0].is_negative)
+
+def _require_oscillator(a: Pyramid, b: Pyramid, number: int) -> None:
+    if a == 0 or b == 0:
+        raise _not_elliptic(f"degree of freedom {number} has frequency zero")
+    if (a.value < 0) != (b.value < 0) if rounding(a._kind) else negative_for_positive_symbols((a * b).value):
+        unless = ", at least if its symbols are positive" if a._kind.parameters else ""
+        raise _not_elliptic(f"degree of freedom {number} is hyperbolic{unless}")
 
 
 def _uncoupled(A: Any, n: int) -> tuple[Any, Any]:
-    """For a q^2 / 2 + b p^2 / 2, stretching q and shrinking p is all that is needed."""
+    """For a q^2 / 2 + b p^2 / 2, stretching q and shrinking p is all that is needed. omega has the sign of a and b."""
     frequencies, scales = [], []
     for i in range(n):
         a, b = A[i, i], A[n + i, n + i]
-        if a * b == 0 or _is_negative((a * b).value):
-            raise _not_elliptic(f"degree of freedom {i + 1} {'is hyperbolic' if a * b else 'has frequency zero'}")
+        _require_oscillator(a, b, i + 1)
         scales.append(0 * a + 1 if a == b else _root(b / a, 4))
-        frequencies.append(a * scales[-1] ** 2)
+        sign = (known_sign(a.value) or known_sign(b.value)) if A._kind.parameters and a != b else 0
+        frequencies.append(sign * _root(a * b, 2) if sign else a * scales[-1] ** 2)
     return gather(frequencies), gather(scales + [1 / s for s in scales]) * np.eye(2 * n, dtype=int)
 
 
@@ -70,14 +77,14 @@ def _numerical_modes(B: Any, kind: Any) -> list[tuple[Any, list[Any]]]:
     values, vectors = np.array(found, dtype=object), np.array(matrix.tolist(), dtype=object)
     size, near = max(*abs(values), abs(B.value).max() / 1e4), rounding(kind) ** 0.75
     for value in values:
-        if abs(value) <= rounding(kind) * size or abs(value.real) > near * size:
-            zero = abs(value) <= 2.0 ** (4 - kind.bits / 2) * size
-            raise _not_elliptic(
-                "a frequency is zero" if zero else f"it is hyperbolic: an eigenvalue is {complex(value):.6g}"
-            )
+        if abs(value) <= rounding(kind) * size:
+            raise _not_elliptic(_ZERO)
+        if abs(value.real) > near * abs(value):
+            unless = ", unless that is a rounding error" if abs(value) <= rounding(kind) ** 0.5 * size else ""
+            raise _not_elliptic(f"it is hyperbolic: an eigenvalue is {complex(value):.6g}{unless}")
     modes = []
     for omega in sorted((value.imag for value in values if value.imag > 0), reverse=True):
-        same = [i for i, value in enumerate(values) if abs(value.imag - omega) <= rounding(kind) * size]
+        same = [i for i, value in enumerate(values) if abs(value.imag - omega) <= rounding(kind) * omega]
         # The largest q becomes 1, unless the motion is all in the p's.
         turned = [v / v[np.argmax(abs(v) * np.repeat([1, 1e-6], n))] for v in vectors.T[same]]
         if np.linalg.matrix_rank(np.array(turned).astype(complex), rtol=1e-12) < len(same):
@@ -85,6 +92,19 @@ def _numerical_modes(B: Any, kind: Any) -> list[tuple[Any, list[Any]]]:
         spanning = [gather([getattr(x, part) for x in v], B) for v in turned for part in ("real", "imag")]
         modes.append((gather(sum(values[i].imag for i in same) / len(same), B), spanning))
     return modes
+
+
+def _is_positive(number: Any) -> bool:
+    """For a closed SymPy number of any size. A root of a cubic may be real, and yet be written with i."""
+    real, imaginary = number.evalf(30).as_real_imag()
+    return bool(abs(imaginary) < real / 10**20)
+
+
+def _larger_first(x: Any, y: Any) -> int:
+    """Compares squared frequencies. Two whose order depends on the symbols count as equal."""
+    if x.is_number and y.is_number:
+        return -1 if _is_positive(x - y) else 1
+    return known_sign(y - x)
 
 
 def _exact_modes(B: Any) -> list[tuple[Any, list[Any]]]:
@@ -96,12 +116,12 @@ def _exact_modes(B: Any) -> list[tuple[Any, list[Any]]]:
     if sum(squares.values()) < n:
         raise ValueError("SymPy cannot find the frequencies in closed form. Use floats or mpmath numbers.")
     for square in squares:
-        if _is_negative(square) or (square.is_number and not square.evalf(30, chop=True).is_positive):
+        if negative_for_positive_symbols(square) or square == 0 or (square.is_number and not _is_positive(square)):
             raise _not_elliptic(
                 "a frequency is zero" if square == 0 else f"it is hyperbolic: a squared frequency is {square}"
             )
     modes, unit = [], np.eye(2 * n, dtype=int)
-    for square in sorted(squares, key=lambda s: -float(sp.re(s)) if s.is_number else 0):
+    for square in sorted(squares, key=cmp_to_key(_larger_first)):
         projector = gather(unit, B)
         for other in squares.keys() - {square}:
             projector = projector @ (B @ B + gather(other, B) * unit)
@@ -144,6 +164,10 @@ def _coupled(A: Any, n: int) -> tuple[Any, Any]:
         axes.append((x, -(B @ x) / frequencies[-1]))
     omegas, S = gather(frequencies), gather([x for x, _ in axes] + [y for _, y in axes]).T
     if numerical:
+        # The energy of a mode is a sum of terms. If they cancel to their rounding errors, its frequency is unknown.
+        terms = (abs(S.value).T @ abs(A.value) @ abs(S.value)).diagonal().reshape(2, n).sum(axis=0)
+        if (abs(omegas.value) <= rounding(kind) / 16 * terms).any():
+            raise _not_elliptic(f"{_ZERO}, or {_COLLIDE}")
         omegas, S, A = (u._in(kind) for u in (omegas, S, A))
     if not negligible(S.T @ A @ S - np.concatenate([omegas, omegas]) * np.eye(2 * n, dtype=int), omegas, slack=1e4):
         raise degenerate
@@ -161,31 +185,41 @@ def linear_step(H: Any) -> tuple[Any, Any]:
     low = low if low._kind.bits or not H._kind.bits else H.truncate(2)
     n, slope = len(H.names) // 2, low.gradient(series=True)
     A = slope.gradient(series=True)
-    if not all(negligible(g, row) for g, row in zip(slope.truncate(0), A)):
-        raise ValueError(f"H has linear terms, {H.truncate(1) - H.value}, so 0 is no equilibrium. Expand about one.")
     units = _balanced(A, n)
-    A = units[:, None] * A * units
-    frequencies, S = (_uncoupled if negligible(A * (1 - np.eye(2 * n, dtype=int)), A) else _coupled)(A, n)
-    return frequencies, units[:, None] * S
+    require_equilibrium(H, slope.truncate(0), A, units)
+    twins = real_twins(A.value.ravel().tolist()) if A._kind.parameters else {}
+    A = _renamed(units[:, None] * A * units, twins)
+    frequencies, S = _uncoupled(A, n) if _is_diagonal(A) else _coupled(A, n)
+    originals = {twin: symbol for symbol, twin in twins.items()}
+    return _renamed(frequencies, originals), units[:, None] * _renamed(S, originals)
 
 
-def _balanced(A: Any, n: int) -> Any:
+def _renamed(u: Pyramid, symbols: dict) -> Pyramid:
+    """A pyramid of order 0, with other symbols in it."""
+    if not symbols:
+        return u
+    values = each(lambda x: x.xreplace(symbols), u.value)
+    return Pyramid(values[..., None], u.names, max_digits=u._kind.max_digits)
+
+
+def _balanced(A: Pyramid, n: int) -> Array:
     """Powers of 2 that stretch each q and shrink its p until their rows of A are alike in size, whatever the units."""
     if not rounding(A._kind):
         return np.ones(2 * n, dtype=int)
-    sizes, units = abs(A.value).astype(float), np.ones(2 * n)
+    sizes, shifts = logs(A.value), np.zeros(2 * n)
     for _ in range(20):
-        q, p = (units[:, None] * sizes * units).max(axis=1).reshape(2, n)
-        stretch = [2.0 ** int(np.log2(b / a) / 4) if a and b else 1.0 for a, b in zip(q, p)]
-        units *= [*stretch, *np.reciprocal(stretch)]
-    return units
+        q, p = (shifts[:, None] + sizes + shifts).max(axis=1).reshape(2, n)
+        stretch = np.array([int((b - a) / 4) if min(a, b) > -np.inf else 0 for a, b in zip(q, p)])
+        shifts += np.concatenate([stretch, -stretch])
+    return 2.0**shifts
 
 
 def diagonalise(H: Any) -> tuple[Any, Any]:
     """The frequencies, and a symplectic matrix S such that H(S x) begins with the sum of omega (q^2 + p^2) / 2.
 
     A frequency is negative where the energy falls as its mode is excited. Uncoupled degrees of freedom keep their
-    places, and coupled ones are sorted by the size of their frequencies, largest first.
+    places, and coupled ones are sorted by the size of their frequencies, largest first. Symbols stand for real
+    numbers, so a frequency may hold an absolute value. Declare them positive for a shorter form.
 
     >>> q, p = pyr.variables("q p", order=2, exact=True)
     >>> [part.tolist() for part in diagonalise(p**2 / 2 + 8 * q**2)]
