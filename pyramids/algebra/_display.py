@@ -4,12 +4,15 @@ import html
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._kinds import is_sympy
 from ._monomials import exponents
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 HEAD, TAIL = 18, 2  # terms shown of a long series
 ENTRIES = 8  # entries shown along an axis
@@ -30,6 +33,27 @@ def tex_name(name: str) -> str:
     return r"\mathrm{" + "".join(_TEX.get(c, c if c.isprintable() else r"\ ") for c in name) + "}"
 
 
+def _tex_expression(x: "Expr") -> str:
+    """A SymPy expression in LaTeX. SymPy itself would take the names of symbols and functions to be LaTeX already."""
+    from sympy.printing.latex import LatexPrinter
+
+    percent = "\0"  # stands for % until the end, because SymPy uses parts of its output as format strings
+
+    class Printer(LatexPrinter):
+        def _print_Symbol(self, symbol: "Expr", style: str = "plain") -> str:
+            return tex_name(symbol.name).replace("%", percent)
+
+        _print_MatrixSymbol = _print_RandomSymbol = _print_Symbol
+
+        def _print_AppliedUndef(self, call: "Expr", exp: str | None = None) -> str:
+            name = tex_name(call.name).replace("%", percent)
+            power = "" if exp is None else f"^{{{exp}}}"
+            arguments = ",".join(self._print(argument) for argument in call.args)
+            return rf"{name}{power}{{\left({arguments} \right)}}"
+
+    return Printer().doprint(x).replace(percent, "%")
+
+
 def number(x: Any, spec: str = "", tex: bool = False) -> str:
     """One coefficient. Floats show 8 digits unless `spec` says otherwise; an enormous fraction shows its value."""
     if is_sympy(x):
@@ -37,7 +61,7 @@ def number(x: Any, spec: str = "", tex: bool = False) -> str:
 
         huge = {q: sp.Float(q, 20) for q in x.atoms(sp.Rational) if max(abs(q.p), q.q).bit_length() > 1000}
         x = x.xreplace(huge)
-        return sp.latex(x, symbol_names={s: tex_name(s.name) for s in x.free_symbols}) if tex else str(x)
+        return _tex_expression(x) if tex else str(x)
     if x.imag:
         imaginary = number(x.imag, spec, tex) + ("i" if tex else "j")
         return f"{number(x.real, spec, tex)} + {imaginary}".replace("+ -", "- ") if x.real else imaginary
