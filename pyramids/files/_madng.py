@@ -3,13 +3,16 @@
 import re
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
 
-from ._printout import HEADER, ZERO, Terms, build, check_size, cleaned, refuse_stray_row
+from ..algebra._limits import TooLargeError
+from ..algebra._pyramid import Pyramid
+from ._printout import HEADER, ZERO, Block, Terms, build, check_size, cleaned, numbered, refuse_stray_row
 from ._text import FormatError
 
+MAX_VARIABLES = 10_000  # with the parameters. A heading of a few bytes could ask for any number of names.
 _N = r" ?= ?(\d{1,30})"
-_TITLE = re.compile(rf".*: ?([RC]), ?NV{_N}, ?MO{_N}(?:, ?NP{_N}, ?PO{_N})?(?:, ?NO ?=([\d ]*))?(?:[^\d,.=][^=]*)?$")
+_SIZES = rf"NV{_N}, ?MO{_N}(?:, ?NP{_N}, ?PO{_N})?(?:, ?NO ?=((?: ?\d++)*+))?"
+_TITLE = re.compile(rf"(?>.*: ?([RC]), ?(?=NV)){_SIZES}(?:[^\d,.=][^=]*)?$")
 _MAP = re.compile(r"\[(\d{1,9})[RC]\].*=$")
 
 
@@ -18,6 +21,7 @@ class _Map:
     """The series that follow one heading such as [4R], or that have none."""
 
     promised: int | None
+    line: int
     series: list[Terms] = field(default_factory=list)
     sizes: tuple[int, int, int] | None = None  # variables, order, parameters
     is_complex: bool = False
@@ -27,7 +31,7 @@ def recognises(lines: list[str]) -> bool:
     return any(re.search(r"\bNV ?= ?\d+, ?MO\b", text) or _MAP.match(text) for _, text in cleaned(lines))
 
 
-def read(lines: list[str], order: int | None, names: Any) -> Any:
+def read(lines: list[str], order: int | None, names: tuple[str, ...] | None) -> Pyramid | list[Pyramid]:
     maps: list[_Map] = []
     state, n, partial = "between", 0, ""  # then "title", then "rows"
 
@@ -40,15 +44,17 @@ def read(lines: list[str], order: int | None, names: Any) -> Any:
     for n, text in cleaned(lines):
         if heading := _MAP.match(text):
             close(n, True)
-            maps.append(_Map(int(heading[1])))
+            maps.append(_Map(int(heading[1]), n))
             state = "between"
         elif title := _TITLE.match(text):
             close(n, False)
-            maps = maps or [_Map(None)]
+            maps = maps or [_Map(None, n)]
             NV, MO, NP, PO = (int(x or 0) for x in title.groups()[1:5])
             last = maps[-1]
             if not NV or (last.sizes and last.sizes[::2] != (NV, NP)):
                 raise FormatError("the series of one map must have the same variables, and at least one", n)
+            if NV + NP > MAX_VARIABLES:
+                raise TooLargeError(f"line {n}: {NV + NP:,} variables are too many; the limit is {MAX_VARIABLES:,}")
             check_size(NV + NP, MO, len(last.series) + 1, n)
             last.sizes = (NV, min(MO, last.sizes[1]) if last.sizes else MO, NP)
             last.is_complex |= title[1] == "C"
@@ -71,19 +77,18 @@ def read(lines: list[str], order: int | None, names: Any) -> Any:
         else:
             refuse_stray_row(text, n)
     close(n, True)
-    results = [_pyramid(one, order, names, n) for one in maps]
+    if not maps:
+        raise FormatError("the file ends without the heading of a series, such as 'X : R, NV = 2, MO = 3'", n)
+    result = build([_block(one) for one in maps], order, names)
     if partial:
         warnings.warn(f"{partial}. The terms beyond that limit were never computed, and read as 0.", stacklevel=3)
-    return results[0] if len(results) == 1 else results
+    return result
 
 
-def _pyramid(one: _Map, order: int | None, names: Any, line: int) -> Any:
+def _block(one: _Map) -> Block:
     if one.sizes is None:
-        raise FormatError("the map has no series", line)
+        raise FormatError("the map has no series", one.line)
     NV, MO, NP = one.sizes
-    if order not in (None, MO):
-        raise ValueError(f"the file stores its order, {MO}, but order={order} was given")
-    default = [f"x{a + 1}" for a in range(NV)] + [f"k{a + 1}" for a in range(NP)]
-    u = build(one.series, MO, names, default)
-    u = u.astype(complex) if one.is_complex else u
-    return u[0] if one.promised is None and len(u) == 1 else u
+    is_single = one.promised is None and len(one.series) == 1
+    shape = () if is_single else (len(one.series),)
+    return Block(one.series, shape, one.line, numbered("x", NV) + numbered("k", NP), MO, one.is_complex)

@@ -3,23 +3,27 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from functools import lru_cache
+from math import prod
 
 import numpy as np
 
-from ..algebra._limits import TooLargeError
+from ..algebra._kinds import COMPLEX, FLOAT
+from ..algebra._limits import TooLargeError, require_memory
 from ..algebra._monomials import checked_count, positions
 from ..algebra._pyramid import Pyramid
+from ..algebra._storage import space
 from ._text import FormatError
 
 MAX_ORDER = 1000  # far beyond what any of these programs writes
 # Fortran writes D for E, and leaves the letter out before an exponent of three digits.
-NUMBER = r"[-+]?(?:\d+\.\d*|\.\d+)(?:[EeDd][-+]?\d{1,3}(?![.\d])|[EeDd][-+]\d\d|[-+]\d{3}(?![.\d]))?"
+EXPONENT = r"[EeDd][-+]?\d{1,3}(?![.\d])|[EeDd][-+]\d\d"
+NUMBER = rf"[-+]?(?:\d++\.\d*+|\.\d++)(?:{EXPONENT}|[-+]\d{{3}}(?![.\d]))?"
 HEADER = re.compile(r"I\s+COEFFICIENTS?\s+ORDER\s+EXPONENTS", re.I)
 ZERO = re.compile(r"ALL\s+(COEFFICIENTS|COMPONENTS)\s+ZERO", re.I)
 DASHES = re.compile(r"-{4,}$")
 _ROW = re.compile(rf"(\d{{1,9}})\s*({NUMBER})(?:\s*({NUMBER})i?)?\s+(\d{{1,30}})((?:\s+[\d^]{{1,60}})+)$", re.A)
-_LOOKS_LIKE_ROW = re.compile(r"\d+\s+[-+]?\d*\.\d+\S*(\s+[-+.\deEi^]+)+$")
+_LOOKS_LIKE_ROW = re.compile(r"\d+\s+[-+]?\d*\.\d\S*+(\s+[-+.\deEi^]++)+$")
 
 
 def cleaned(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -47,10 +51,10 @@ def refuse_stray_row(text: str, line: int) -> None:
 class Terms:
     """One series as it is read: its coefficients by their exponents, with the line of each."""
 
-    coefficients: dict[tuple[int, ...], Any] = field(default_factory=dict)
+    coefficients: dict[tuple[int, ...], complex] = field(default_factory=dict)
     lines: dict[tuple[int, ...], int] = field(default_factory=dict)
 
-    def add(self, j: tuple[int, ...], value: Any, line: int) -> None:
+    def add(self, j: tuple[int, ...], value: complex, line: int) -> None:
         if j in self.lines:
             raise FormatError(f"the exponents {j} were already given on line {self.lines[j]}", line)
         self.coefficients[j], self.lines[j] = value, line
@@ -82,32 +86,77 @@ class Terms:
         self.add(tuple(j), value if imaginary is None else complex(value, number(imaginary, line)), line)
 
 
-def check_size(m: int, order: int, copies: int, line: int | None) -> int:
-    """The number of coefficients, unless the file claims more than could be real or could fit."""
+@dataclass
+class Block:
+    """The series that make one pyramid. A matrix lists them column by column."""
+
+    series: list[Terms]
+    shape: tuple[int, ...]
+    line: int  # the one to name in an error about the whole block
+    default_names: tuple[str, ...] = ()  # where the format tells the number of variables
+    order: int | None = None  # where the format stores it
+    is_complex: bool = False
+
+    def rows(self) -> list[tuple[int, tuple[int, ...]]]:
+        """The line and the exponents of every term, in the order of the file."""
+        return sorted((line, j) for terms in self.series for j, line in terms.lines.items())
+
+
+@lru_cache(maxsize=8)
+def numbered(stem: str, n: int) -> tuple[str, ...]:
+    """Names such as x1, x2, x3."""
+    return tuple(f"{stem}{a + 1}" for a in range(n))
+
+
+def check_size(m: int, order: int, copies: int, line: int | None) -> None:
+    """Refuse a file that claims more than could be real or could fit."""
     try:
         if order > MAX_ORDER:
             raise TooLargeError(f"order {order} is too large for a printout; the limit is {MAX_ORDER}")
-        return checked_count(m, order, 2 * copies)
+        checked_count(m, order, 2 * copies)
     except TooLargeError as error:
         raise TooLargeError(f"line {line}: {error}" if line else str(error)) from None
 
 
-def build(series: list[Terms], order: int | None, names: Any, default_names: Any = None) -> Pyramid:
-    """A vector pyramid from the series of a file."""
-    rows = sorted((line, j) for terms in series for j, line in terms.lines.items())
-    m = len(default_names) if default_names else len(rows[0][1]) if rows else len(names or "x")
+def build(blocks: list[Block], order: int | None, names: tuple[str, ...] | None) -> Pyramid | list[Pyramid]:
+    """The pyramid that a file holds, or the list of them."""
+    widths = {len(j) for block in blocks for _, j in block.rows()}
+    usual = len(names) if names else widths.pop() if len(widths) == 1 else 1
+    pyramids, size = [], 0
+    for block in blocks:
+        u = _pyramid(block, order, names, usual)
+        size += u._c.nbytes
+        require_memory(size, f"line {block.line}: the series up to here")
+        pyramids.append(u)
+    return pyramids[0] if len(pyramids) == 1 else pyramids
+
+
+def _pyramid(block: Block, order: int | None, names: tuple[str, ...] | None, usual: int) -> Pyramid:
+    """One block as a pyramid. If nothing tells its number of variables, since it is all zero, that is `usual`."""
+    rows = block.rows()
+    m = len(block.default_names) or (len(rows[0][1]) if rows else usual)
+    if names and len(names) != m:
+        raise FormatError(f"the file has {m} variables, but {len(names)} names were given", block.line)
+    if block.order is not None:
+        if order not in (None, block.order):
+            raise FormatError(f"the file stores its order, {block.order}, but order={order} was given", block.line)
+        order = block.order
     for line, j in rows:
         if len(j) != m:
             raise FormatError(f"expected {m} exponents, as in the other rows; got {len(j)}", line)
         if order is not None and sum(j) > order:
             raise FormatError(f"a term of degree {sum(j)} would be lost at order {order}. Load, then truncate.", line)
-    if names and len(names) != m:
-        raise ValueError(f"the file has {m} variables, but {len(names)} names were given")
-    top, top_line = max(((sum(j), line) for line, j in rows), default=(0, None))
-    L = check_size(m, top if order is None else order, len(series), top_line if order is None else None)
-    is_complex = any(isinstance(x, complex) for terms in series for x in terms.coefficients.values())
-    c = np.zeros((len(series), L), dtype=complex if is_complex else float)
-    for row, terms in zip(c, series):
+    top_line = None
+    if order is None:
+        order, top_line = max(((sum(j), line) for line, j in rows), default=(0, block.line))
+    check_size(m, order, prod(block.shape), top_line)
+
+    where = space(names or block.default_names or numbered("x", m), order)
+    has_complex = any(isinstance(x, complex) for terms in block.series for x in terms.coefficients.values())
+    kind = COMPLEX if block.is_complex or has_complex else FLOAT
+    c = kind.zeros((*block.shape, where.L))  # zeros take no time until they are touched, so this is never copied
+    for k, terms in enumerate(block.series):
         if terms.coefficients:
-            row[positions(list(terms.coefficients))] = list(terms.coefficients.values())
-    return Pyramid(c, names or default_names or m)
+            entry = c[np.unravel_index(k, block.shape, order="F")] if block.shape else c
+            entry[positions(list(terms.coefficients))] = list(terms.coefficients.values())
+    return Pyramid._make(c, where, kind)
