@@ -34,7 +34,7 @@ def save(path: str | os.PathLike[str], item: Any, format: str = "json") -> None:
 def load(path: str | os.PathLike[str], *, order: int | None = None, names: Any = None) -> Any:
     """Read a file of ours, or a printout of DACE, COSY INFINITY or MAD-NG. The content tells which; none is ever run.
 
-    A printout gives a `Pyramid`: a vector if it holds several series. Several maps in one file give a list.
+    A printout gives a `Pyramid`: a vector if it holds several series. Several maps, vectors or matrices give a list.
     `order` and `names` supply what a printout does not store. The order defaults to the highest degree in the file.
 
     >>> x, y = pyr.variables("x y", order=3)
@@ -52,5 +52,5 @@ def load(path: str | os.PathLike[str], *, order: int | None = None, names: Any =
         last = max((n for n, line in enumerate(lines, start=1) if line.strip()), default=1)
         raise FormatError("the file ends without a series in our JSON, or as DACE, COSY or MAD-NG print one", last)
     except ValueError as error:
-        error.args = (f"{os.path.basename(path)}: {error}",)
+        error.args = (f"{os.fspath(path)}: {error}",)
         raise

@@ -36,12 +36,22 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
 
 def write_atomically(path: str | os.PathLike[str], text: str) -> None:
     """Write beside the target and then rename, so that the target is always either the old file or the new."""
-    target = Path(os.path.realpath(path))
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot save {os.fspath(path)}: its folder does not exist")
-    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-        raise PermissionError(f"cannot save {os.fspath(path)}: it is there already, and is no writable file")
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
+    given = os.fspath(path)
+    if os.path.basename(given) in ("", ".", ".."):
+        raise IsADirectoryError(f"cannot save {given!r}: that names a folder. Add the name of a file.")
+    target = os.path.realpath(given)
+    if not os.path.isdir(os.path.dirname(target)):
+        raise FileNotFoundError(f"cannot save {given}: its folder does not exist")
+    if os.path.exists(target) and not (os.path.isfile(target) and os.access(target, os.W_OK)):
+        raise PermissionError(f"cannot save {given}: it is there already, and is no writable file")
+    try:
+        _replace(Path(target), text)
+    except OSError as error:  # the system's own message names the draft, which the user has never heard of
+        raise type(error)(error.errno, f"cannot save {given}: {error.strerror or error}") from None
+
+
+def _replace(target: Path, text: str) -> None:
+    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")  # short, since the target's name may be as long as any
     try:
         with open(draft, "x", encoding="ascii", newline="\n") as file:
             file.write(text)
@@ -51,4 +61,5 @@ def write_atomically(path: str | os.PathLike[str], text: str) -> None:
             shutil.copymode(target, draft)
         os.replace(draft, target)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
