@@ -1,9 +1,11 @@
 """SymPy expressions as JSON trees. A tree is rebuilt from a fixed list of constructors, and no text is evaluated."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
 import sympy as sp
+
+from ._work import FUNCTION, Work, arithmetic_cost, bit_length
 
 _CONSTANTS = {str(c): c for c in (sp.pi, sp.E, sp.I, sp.EulerGamma, sp.Catalan, sp.GoldenRatio)}
 _ELEMENTARY = """exp log sin cos tan cot sec csc asin acos atan acot asec acsc atan2 sinh cosh tanh coth sech csch asinh
@@ -13,19 +15,20 @@ _SPECIAL = """gamma loggamma polygamma uppergamma lowergamma zeta polylog bessel
     erfinv factorial binomial"""
 _CALLS = {name: getattr(sp, name) for name in f"Add Mul Pow Tuple Derivative Subs {_ELEMENTARY} {_SPECIAL}".split()}
 LARGEST = 10_000  # of an exponent, or of an argument of a special function: SymPy would try to work out 10**10**10
+SMALL_PARTS, SMALL_BITS = 8, 5  # the size of a function's arguments, and of a special one's numbers: see _is_small
 
 
 def write_integer(n: int) -> str:
     return str(n) if n.bit_length() < 2000 else hex(n)  # Python refuses to convert very long decimals
 
 
-def read_integer(text: Any) -> int:
+def read_integer(text: object) -> int:
     if not isinstance(text, str) or not re.fullmatch(r"-?([0-9]+|0x[0-9a-f]+)", text):
         raise ValueError(f"expected a whole number in quotes; got {text!r}")
     return int(text, 16 if "x" in text else 10)
 
 
-def encode(x: Any) -> Any:
+def encode(x: sp.Basic) -> str | dict[str, object]:
     if x.is_Rational:
         return write_integer(x.p) + (f"/{write_integer(x.q)}" if x.q != 1 else "")
     if x.is_Symbol:
@@ -42,15 +45,15 @@ def encode(x: Any) -> Any:
     return {"call": name, "args": [encode(arg) for arg in x.args]}
 
 
-def _weight(x: Any) -> Any:
+def _weight(x: sp.Basic) -> int | sp.Rational:
     """A bound on the degree of x when it is multiplied out, where a long number counts as a power too."""
     if x.is_Rational:
-        return max(1, max(abs(x.p), x.q).bit_length() // 64)
+        return max(1, bit_length(x) // 64)
     inner = max(map(_weight, x.args), default=1)
     return inner * abs(x.exp) if x.is_Pow and x.exp.is_Rational else inner
 
 
-def _check_size(name: str, args: Any) -> None:
+def _check_size(name: str, args: Sequence[sp.Basic]) -> None:
     if name == "Pow":
         too_large = abs(args[-1].as_coeff_Mul(rational=True)[0]) * _weight(args[0]) > LARGEST
     else:
@@ -59,32 +62,81 @@ def _check_size(name: str, args: Any) -> None:
         raise ValueError(f"{name} of a number beyond {LARGEST:,} is too large for the file format")
 
 
-def _assumptions(tree: dict[str, Any]) -> dict[str, bool]:
+def count_parts(x: sp.Basic) -> int:
+    """The number of numbers, symbols and operations in x."""
+    count, waiting = 0, [x]
+    while waiting:
+        count += 1
+        waiting.extend(waiting.pop().args)
+    return count
+
+
+def _assumptions(tree: dict[str, object]) -> dict[str, object]:
     given = tree.get("assumptions", {})
     if not isinstance(given, dict) or not all(
-        hasattr(sp.Expr, f"is_{k}") and isinstance(v, bool) for k, v in given.items()
+        (hasattr(sp.Expr, f"is_{k}") and isinstance(v, bool)) or (k == "nargs" and "function" in tree)
+        for k, v in given.items()
     ):
         raise ValueError(f"expected SymPy's assumptions, each true or false; got {given!r}")
-    return given
+    return {k: tuple(v) if isinstance(v, list) else v for k, v in given.items()}
 
 
-def decode(tree: Any) -> Any:
-    if isinstance(tree, str):
-        p, _, q = tree.partition("/")
-        if read_integer(q or "1") == 0:
-            raise ValueError(f"the fraction {tree} has no value")
-        return sp.Rational(read_integer(p), read_integer(q or "1"))
+def _rational(text: str) -> sp.Rational:
+    p, _, q = text.partition("/")
+    if read_integer(q or "1") == 0:
+        raise ValueError(f"the fraction {text} has no value")
+    return sp.Rational(read_integer(p), read_integer(q or "1"))
+
+
+def _is_small(name: str, args: list[sp.Basic]) -> bool:
+    """Whether SymPy can see at once if a function simplifies, as sin(0) does and polygamma(9999, 9999) does not."""
+    if name in _SPECIAL.split() and name not in ("gamma", "loggamma", "factorial"):
+        numbers = [arg for arg in args if arg.is_Rational]
+        if any(bit_length(number) > SMALL_BITS for number in numbers):
+            return False
+    return sum(map(count_parts, args)) <= SMALL_PARTS
+
+
+def _cost_of_collecting(name: str, args: list[sp.Basic]) -> int:
+    """A sum adds up the coefficients of like terms, and a product multiplies all its coefficients."""
+    groups: dict[sp.Basic | None, list[int]] = {}
+    for arg in args:
+        coefficient, rest = arg.as_coeff_Mul(rational=True)
+        if bit_length(coefficient) > 1:
+            groups.setdefault(rest if name == "Add" else None, []).append(bit_length(coefficient))
+    return sum((len(lengths) - 1) * arithmetic_cost(sum(lengths)) for lengths in groups.values())
+
+
+def _call(name: str, args: list[sp.Basic], work: Work) -> sp.Basic:
+    """What was saved has been simplified already, so a function of large arguments is left as it stands."""
+    _check_size(name, args)
+    if name in ("Add", "Mul"):
+        work.spend(_cost_of_collecting(name, args))
+    if name in ("Add", "Mul", "Pow", "Tuple", "Derivative", "Subs"):
+        return _CALLS[name](*args)
+    value = _CALLS[name](*args, evaluate=_is_small(name, args))
+    if value.is_Rational:  # such as a factorial
+        work.spend(arithmetic_cost(bit_length(value)))
+    return value
+
+
+def decode(tree: object, work: Work) -> sp.Basic:
+    work.begin_step(1)
     match tree:
+        case str():
+            return _rational(tree)
         case {"symbol": str(name), "dummy": int(index)}:
             return sp.Dummy(name, dummy_index=index, **_assumptions(tree))
         case {"symbol": str(name)}:
             return sp.Symbol(name, **_assumptions(tree))
         case {"constant": str(name)} if name in _CONSTANTS:
             return _CONSTANTS[name]
-        case {"function": str(name), "args": list(args)}:
-            return sp.Function(name, **_assumptions(tree))(*map(decode, args))
-        case {"call": str(name), "args": list(args)} if name in _CALLS and args:
-            args = [decode(arg) for arg in args]
-            _check_size(name, args)
-            return _CALLS[name](*args)
+        case {"function": str(name), "args": list(trees)}:
+            args = [decode(arg, work) for arg in trees]
+            work.begin_step(len(args) + FUNCTION)
+            return sp.Function(name, **_assumptions(tree))(*args)
+        case {"call": str(name), "args": list(trees)} if name in _CALLS and trees:
+            args = [decode(arg, work) for arg in trees]
+            work.begin_step(sum(1 + len(arg.args) for arg in args) + (0 if name in ("Add", "Mul") else FUNCTION))
+            return _call(name, args, work)
     raise ValueError(f"this is no expression of the format: {str(tree)[:80]}")

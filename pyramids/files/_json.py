@@ -2,13 +2,15 @@
 
 import json
 import re
-from math import prod
+import sys
+from collections.abc import Callable
+from math import isfinite, prod
 from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import COMPLEX, FLOAT, Kind, classify, each
-from ..algebra._limits import TooLargeError, whole
+from ..algebra._kinds import COMPLEX, FLOAT, Kind, each
+from ..algebra._limits import Array, TooLargeError, whole
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import parse_names, space
 from ..flows._map import TaylorMap
@@ -16,9 +18,12 @@ from ._text import FormatError
 
 VERSION = 1
 MAX_BITS = 10**7
+MAX_AXES = 63  # NumPy allows 64, and the coefficients take one
+
+Fields = dict[str, Any]  # a JSON object, whose values are checked as they are read
 
 
-def _encode(u: Any) -> tuple[dict[str, Any], list[Any]]:
+def _encode(u: Pyramid) -> tuple[Fields, list[Any]]:
     """The fields that describe a pyramid's kind, and its coefficients in one flat list."""
     kind, c = u._kind, u._c.ravel()
     if kind.native:
@@ -35,13 +40,15 @@ def _encode(u: Any) -> tuple[dict[str, Any], list[Any]]:
     return {"kind": "sympy", "bits": kind.bits, "max_digits": kind.max_digits}, [encode(x) for x in exact]
 
 
-def write(item: Any) -> str:
+def write(item: Pyramid | TaylorMap) -> str:
     """One field to a line, and then one coefficient to a line, so that an error can name its line."""
-    u = getattr(item, "pyramid", item)
-    fields: dict[str, Any] = {"format": "pyramids", "version": VERSION, "type": "pyramid"}
+    u = item.pyramid if isinstance(item, TaylorMap) else item
+    fields: Fields = {"format": "pyramids", "version": VERSION, "type": "pyramid"}
     if isinstance(item, TaylorMap):
         about, values = _encode(item._at)
         fields |= {"type": "map", "parameters": item.parameters, "at": about | {"values": values}}
+        if item.error is not None:
+            fields["error"] = [[x if isfinite(x) else str(x) for x in row] for row in item.error.tolist()]
     about, values = _encode(u)
     fields |= {"names": u.names, "order": u.order, "shape": u.shape} | about
     head = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in fields.items())
@@ -57,16 +64,48 @@ def recognises(lines: list[str]) -> bool:
     return _start(lines) is not None
 
 
-def _real(x: Any) -> float:
-    if type(x) not in (int, float) or not np.isfinite(float(x)):
+def _real(x: object) -> float:
+    if not isinstance(x, int | float) or isinstance(x, bool) or not isfinite(x):
         raise ValueError(f"expected a finite number; got {x!r}")
     return float(x)
 
 
-def _pair(x: Any) -> list[Any]:
+def _pair(x: object) -> list[object]:
     if not isinstance(x, list) or len(x) != 2:
         raise ValueError(f"expected a list of two; got {x!r}")
     return x
+
+
+def _error_estimate(x: object) -> float:
+    if x in ("inf", "nan"):
+        return float(str(x))
+    if _real(x) < 0:
+        raise ValueError(f"an estimate of the error cannot be negative; got {x}")
+    return _real(x)
+
+
+def _decoder(name: str, bits: int) -> tuple[Kind, Callable[[object], object]]:
+    """An inexact kind, and the function that reads one of its coefficients."""
+    if name == "float":
+        return FLOAT, _real
+    if name == "complex":
+        return COMPLEX, lambda x: complex(*map(_real, _pair(x)))
+    import mpmath
+
+    from ..algebra._multiprecision import multiprecision
+    from ._expressions import read_integer
+
+    def binary(x: object) -> tuple[int, int, int, int]:
+        text, exponent = _pair(x)
+        if type(exponent) is not int:
+            raise ValueError(f"expected a whole exponent; got {exponent!r}")
+        mantissa = read_integer(text)
+        zeros = max((mantissa & -mantissa).bit_length() - 1, 0)  # at its end. mpmath would remove them byte by byte.
+        return mpmath.libmp.from_man_exp(mantissa >> zeros, exponent + zeros)
+
+    if name == "mpmath":
+        return multiprecision(bits, False), lambda x: mpmath.mp.make_mpf(binary(x))
+    return multiprecision(bits, True), lambda x: mpmath.mp.make_mpc(tuple(map(binary, _pair(x))))
 
 
 class _Reader:
@@ -76,7 +115,7 @@ class _Reader:
         self.text, self.key = text, "format"
         self.index: int | None = None
 
-    def get(self, fields: Any, key: str, kind: type) -> Any:
+    def get(self, fields: Fields, key: str, kind: type) -> Any:
         self.key, self.index = key, None
         if kind is int and isinstance(fields.get(key), float) and fields[key].is_integer():
             return int(fields[key])
@@ -94,49 +133,46 @@ class _Reader:
             place = re.compile(r"\s*,?\s*").match(self.text, place).end()  # type: ignore[union-attr]
         return self.text.count("\n", 0, place) + 1
 
-    def numbers(self, fields: Any, key: str, length: int) -> tuple[Any, Kind]:
+    def _now_at(self, index: int) -> None:
+        self.index = index
+
+    def numbers(self, fields: Fields, key: str, length: int) -> tuple[Array, Kind]:
+        """A flat list of stored coefficients, and their kind."""
         name = self.get(fields, "kind", str)
         if name not in ("float", "complex", "mpmath", "mpmath complex", "sympy"):
             raise ValueError(f"there is no kind of coefficient called {name!r}")
         bits = 53 if name in ("float", "complex") else self.get(fields, "bits", int)
         if not (name != "sympy") <= bits <= MAX_BITS:
             raise ValueError(f"{bits} bits is no usable precision")
-        kind, one = self._decoder(name, bits)
-        entries, values = self.get(fields, key, list), []
+        max_digits = None
+        if name == "sympy" and fields.get("max_digits") is not None:
+            max_digits = whole(self.get(fields, "max_digits", int), "max_digits", least=1)
+        entries = self.get(fields, key, list)
         if len(entries) != length:
             raise ValueError(f'"{key}" must have {length} entries; got {len(entries)}')
+        if name == "sympy":
+            from ._symbolic import read_exact
+
+            return read_exact(entries, bits, max_digits, self._now_at)
+        kind, one = _decoder(name, bits)
+        values = []
         for self.index, entry in enumerate(entries):
             values.append(one(entry))
-        array = np.array(values, dtype=object)
-        if kind is None:
-            from ..algebra._exact import exact_kind
+        return kind.take(np.array(values, dtype=object)), kind
 
-            generators = getattr(classify(array)[1], "generators", ())
-            kind = exact_kind(generators, bits, fields.get("max_digits")) if generators or not bits else FLOAT
-        return kind.take(array), kind
+    def error_estimates(self, fields: Fields, components: int, order: int) -> Array:
+        """`TaylorMap.error`: a row for each component, with an entry for each degree."""
+        rows = self.get(fields, "error", list)
+        if len(rows) != components:
+            raise ValueError(f'"error" must have a row for each of the {components} components; got {len(rows)}')
+        estimates = []
+        for self.index, row in enumerate(rows):
+            if not isinstance(row, list) or len(row) != order + 1:
+                raise ValueError(f'a row of "error" must list {order + 1} numbers, one for each degree')
+            estimates.append([_error_estimate(entry) for entry in row])
+        return np.array(estimates).reshape(components, order + 1)
 
-    def _decoder(self, name: str, bits: int) -> tuple[Any, Any]:
-        if name in ("float", "complex"):
-            return (FLOAT, _real) if name == "float" else (COMPLEX, lambda x: complex(*map(_real, _pair(x))))
-        import mpmath
-
-        from ..algebra._multiprecision import multiprecision
-        from ._expressions import decode, read_integer
-
-        if name == "sympy":
-            return None, decode
-
-        def binary(x: Any) -> Any:
-            mantissa, exponent = _pair(x)
-            if type(exponent) is not int:
-                raise ValueError(f"expected a whole exponent; got {exponent!r}")
-            return mpmath.libmp.from_man_exp(read_integer(mantissa), exponent)
-
-        if name == "mpmath":
-            return multiprecision(bits, False), lambda x: mpmath.mp.make_mpf(binary(x))
-        return multiprecision(bits, True), lambda x: mpmath.mp.make_mpc(tuple(map(binary, _pair(x))))
-
-    def item(self, fields: Any) -> Any:
+    def item(self, fields: Fields) -> Pyramid | TaylorMap:
         if fields.get("format") != "pyramids":
             raise ValueError('this JSON is not a pyramids file: it lacks "format": "pyramids"')
         if (version := self.get(fields, "version", int)) != VERSION:
@@ -146,22 +182,27 @@ class _Reader:
         if (what := self.get(fields, "type", str)) not in ("pyramid", "map"):
             raise ValueError(f'the type must be "pyramid" or "map"; got {what!r}')
         names = parse_names(self.get(fields, "names", list))
-        if re.search("[\udc80-\udcff]", "".join(names)):
-            raise ValueError("a name is not valid UTF-8. Save the file as UTF-8.")
         where = space(names, whole(self.get(fields, "order", int), "the order"))
         shape = [whole(n, "a length") for n in self.get(fields, "shape", list)]
+        if len(shape) > MAX_AXES or max(shape, default=0) > sys.maxsize:
+            raise ValueError(f"no array can have this shape: it has {len(shape):,} axes, or one that is too long")
         c, kind = self.numbers(fields, "coefficients", prod(shape) * where.L)
         u = Pyramid._make(c.reshape(*shape, where.L), where, kind)
         if what == "pyramid":
             return u
         at, kind = self.numbers(self.get(fields, "at", dict), "values", where.m)
         M = TaylorMap(u, None, self.get(fields, "parameters", list))
+        if fields.get("error") is not None:
+            M = M._with_error(self.error_estimates(fields, len(M), M.order))
         M._at = Pyramid._make(at[:, None], space(names, 0), kind)
         return M
 
 
-def read(lines: list[str], order: int | None, names: Any) -> Any:
+def read(lines: list[str], order: int | None, names: tuple[str, ...] | None) -> Pyramid | TaylorMap:
     start = _start(lines) or 0
+    for n, line in enumerate(lines[start:], start=start + 1):
+        if not line.isascii() and re.search("[\udc80-\udcff]", line):
+            raise FormatError("a name is not valid UTF-8. Save the file as UTF-8.", n)
     reader = _Reader("\n" * start + "\n".join(lines[start:]))
     try:
         item = reader.item(json.loads(reader.text))
@@ -169,7 +210,9 @@ def read(lines: list[str], order: int | None, names: Any) -> Any:
         raise FormatError(f"the JSON is malformed or cut short ({error.msg})", error.lineno) from None
     except TooLargeError as error:
         raise TooLargeError(f"line {reader.line()}: {error}") from None
-    except (ValueError, TypeError, ArithmeticError, AttributeError, RecursionError) as error:
+    except RecursionError:
+        raise FormatError("a formula or a list is nested too deeply", reader.line()) from None
+    except (ValueError, TypeError, ArithmeticError, AttributeError, LookupError) as error:
         raise FormatError(str(error), reader.line()) from error
     if order not in (None, item.order) or names not in (None, item.names):
         raise ValueError(f"the file stores its order, {item.order}, and its names, {item.names}; others were given")

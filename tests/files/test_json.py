@@ -108,3 +108,40 @@ def test_malformed_files(old, new, message, path):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(ValueError, match=message):
         pyr.load(path)
+
+
+@pytest.fixture
+def checked_map():
+    x, y = pyr.variables("x y", 2)
+    return pyr.TaylorMap([x * y, y])._with_error(np.array([[0, 1e-17, 0.1 / 3], [2e-9, 5e-324, np.inf]]))
+
+
+def test_a_map_keeps_its_error(checked_map, path):
+    pyr.save(path, checked_map)
+    assert pyr.load(path).error.tolist() == [[0, 1e-17, 0.1 / 3], [2e-9, 5e-324, np.inf]]
+    json.loads(path.read_text(), parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("name", ["version-1-map.json", "version-1-mpmath.json"])
+def test_files_without_an_error_are_written_as_before(name, path):
+    item = pyr.load(DATA / name)
+    pyr.save(path, item)
+    assert getattr(item, "error", None) is None and path.read_text() == (DATA / name).read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2e-09", "-2e-09", "negative"),
+        ("2e-09", '"small"', "finite number"),
+        ("2e-09", "true", "finite number"),
+        ("2e-09, ", "", "must list 3 numbers"),
+        ('"error": [', '"error": [[0, 0, 0], ', "each of the 2 components"),
+        ('"error": [', '"error": 0.5, "other": [', "must be of type list"),
+    ],
+)
+def test_a_malformed_error(old, new, message, checked_map, path):
+    pyr.save(path, checked_map)
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(ValueError, match=f"line 7: .*{message}"):
+        pyr.load(path)
