@@ -1,7 +1,7 @@
 """SymPy expressions as JSON trees. A tree is rebuilt from a fixed list of constructors, and no text is evaluated."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
@@ -15,7 +15,10 @@ _SPECIAL = """gamma loggamma polygamma uppergamma lowergamma zeta polylog bessel
     erfinv factorial binomial"""
 _CALLS = {name: getattr(sp, name) for name in f"Add Mul Pow Tuple Derivative Subs {_ELEMENTARY} {_SPECIAL}".split()}
 LARGEST = 10_000  # of an exponent, or of an argument of a special function: SymPy would try to work out 10**10**10
-SMALL_PARTS, SMALL_BITS = 8, 5  # the size of a function's arguments, and of a special one's numbers: see _is_small
+SMALL_PARTS, SMALL_BITS = (
+    8,
+    5,
+)  # the size of a function's arguments, and of the numbers that matter in them: see _is_small
 
 
 def write_integer(n: int) -> str:
@@ -71,7 +74,7 @@ def count_parts(x: sp.Basic) -> int:
     return count
 
 
-def _assumptions(tree: dict[str, object]) -> dict[str, object]:
+def _assumptions(tree: Mapping[str, object]) -> dict[str, object]:
     given = tree.get("assumptions", {})
     if not isinstance(given, dict) or not all(
         (hasattr(sp.Expr, f"is_{k}") and isinstance(v, bool)) or (k == "nargs" and "function" in tree)
@@ -94,7 +97,10 @@ def _is_small(name: str, args: list[sp.Basic]) -> bool:
         numbers = [arg for arg in args if arg.is_Rational]
         if any(bit_length(number) > SMALL_BITS for number in numbers):
             return False
-    return sum(map(count_parts, args)) <= SMALL_PARTS
+    if sum(map(count_parts, args)) > SMALL_PARTS:
+        return False
+    exponents = [power.exp for arg in args for power in arg.atoms(sp.Pow) if power.exp.is_Rational]
+    return all(bit_length(exponent) <= SMALL_BITS for exponent in exponents)
 
 
 def _cost_of_collecting(name: str, args: list[sp.Basic]) -> int:
@@ -122,9 +128,11 @@ def _call(name: str, args: list[sp.Basic], work: Work) -> sp.Basic:
 
 def decode(tree: object, work: Work) -> sp.Basic:
     work.begin_step(1)
+    if isinstance(tree, str):
+        return _rational(tree)
+    if not isinstance(tree, dict):
+        raise ValueError(f"this is no expression of the format: {str(tree)[:80]}")
     match tree:
-        case str():
-            return _rational(tree)
         case {"symbol": str(name), "dummy": int(index)}:
             return sp.Dummy(name, dummy_index=index, **_assumptions(tree))
         case {"symbol": str(name)}:

@@ -36,7 +36,9 @@ def _encode(u: Pyramid) -> tuple[Fields, list[Any]]:
         binary = lambda x: [hex(-x._mpf_[1] if x._mpf_[0] else x._mpf_[1]), int(x._mpf_[2])]
         values = [[binary(x.real), binary(x.imag)] if kind.is_complex else binary(x) for x in c]
         return {"kind": "mpmath complex" if kind.is_complex else "mpmath", "bits": kind.bits}, values
-    exact = each(kind.field.to_expression, c) if kind.generators else kind.give(c)
+    from ..algebra._exact import Symbolic
+
+    exact = each(kind.field.to_expression, c) if isinstance(kind, Symbolic) else kind.give(c)
     return {"kind": "sympy", "bits": kind.bits, "max_digits": kind.max_digits}, [encode(x) for x in exact]
 
 
@@ -68,6 +70,11 @@ def _real(x: object) -> float:
     if not isinstance(x, int | float) or isinstance(x, bool) or not isfinite(x):
         raise ValueError(f"expected a finite number; got {x!r}")
     return float(x)
+
+
+def _without_point(x: object) -> object:
+    """Some programs that pass JSON on write 2 as 2.0."""
+    return int(x) if isinstance(x, float) and x.is_integer() else x
 
 
 def _pair(x: object) -> list[object]:
@@ -117,12 +124,11 @@ class _Reader:
 
     def get(self, fields: Fields, key: str, kind: type) -> Any:
         self.key, self.index = key, None
-        if kind is int and isinstance(fields.get(key), float) and fields[key].is_integer():
-            return int(fields[key])
-        if not isinstance(fields.get(key), kind) or isinstance(fields[key], bool):
+        value = _without_point(fields.get(key))
+        if not isinstance(value, kind) or isinstance(value, bool):
             found = f"got {repr(fields[key])[:60]}" if key in fields else "it is missing"
             raise ValueError(f'the field "{key}" must be of type {kind.__name__}; {found}')
-        return fields[key]
+        return value
 
     def line(self) -> int:
         """The line of the field, or of the entry of its list, that is being read."""
@@ -183,7 +189,7 @@ class _Reader:
             raise ValueError(f'the type must be "pyramid" or "map"; got {what!r}')
         names = parse_names(self.get(fields, "names", list))
         where = space(names, whole(self.get(fields, "order", int), "the order"))
-        shape = [whole(n, "a length") for n in self.get(fields, "shape", list)]
+        shape = [whole(_without_point(n), "a length") for n in self.get(fields, "shape", list)]
         if len(shape) > MAX_AXES or max(shape, default=0) > sys.maxsize:
             raise ValueError(f"no array can have this shape: it has {len(shape):,} axes, or one that is too long")
         c, kind = self.numbers(fields, "coefficients", prod(shape) * where.L)

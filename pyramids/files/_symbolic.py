@@ -19,6 +19,7 @@ from ._expressions import count_parts, decode
 from ._work import FUNCTION, Work, arithmetic_cost, bit_length, within_bounds
 
 MAX_GENERATORS = 5000  # the ring of n symbols takes memory and time as n^2
+MAX_PARTS = 1000  # that count towards the work of multiplying out one coefficient
 REASONING = 4000  # parts allowed for asking if a generator is real: SymPy may find all zeros of a polynomial for that
 
 
@@ -145,7 +146,7 @@ class _Converter:
         sums = [factor for factor in above if not _is_monomial(factor)]
         if len(sums) > 1 or not all(map(_is_expanded, sums + [factor for factor, _ in below])):
             values = np.array([x], dtype=object)
-            return self.work.expand(lambda: self.kind.take(values)[0], count_parts(x), _growth(x))
+            return self.work.expand(lambda: self.kind.take(values)[0], min(count_parts(x), MAX_PARTS), _growth(x))
 
         ratio = Ratio(self.field.ring.one, {})
         for factor, n in below:

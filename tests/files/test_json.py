@@ -145,3 +145,9 @@ def test_a_malformed_error(old, new, message, checked_map, path):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(ValueError, match=f"line 7: .*{message}"):
         pyr.load(path)
+
+
+def test_whole_numbers_may_have_a_point(checked_map, path):
+    pyr.save(path, checked_map)
+    path.write_text(json.dumps(json.loads(path.read_text(), parse_int=float)))
+    assert pyr.load(path) == checked_map
