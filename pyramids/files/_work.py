@@ -20,6 +20,8 @@ PER_PART = 300  # calls that are earned by each number, symbol or operation of a
 FUNCTION = 100  # parts that a function or a power counts for, since SymPy tries to simplify it
 LONG = 1500  # bits. Arithmetic on two fractions of this length costs about as much as a call.
 WIDE = 40  # symbols. So does a product of two monomials in this many.
+# A product of two terms also multiplies and adds fractions. With gmpy2 or FLINT, these calls are not seen from Python.
+UNSEEN = 0 if sp.QQ.dtype.__module__.startswith("sympy") else 6
 
 
 class _Spent(BaseException):
@@ -97,11 +99,14 @@ class Work:
             raise _Spent
 
     def on_call(self, frame: FrameType, event: str, argument: object) -> None:
+        name = frame.f_code.co_name
         self.left -= self.price
-        if frame.f_code.co_name.startswith(_LONG_CALLS):
+        if UNSEEN and name.startswith("monomial_"):
+            self.left -= self.price * UNSEEN
+        elif name.startswith(_LONG_CALLS):
             self.left -= _long_call_cost(frame)
         # Python would drop an exception that is raised while it discards a generator or another object.
-        if self.left < 0 and not frame.f_code.co_flags & inspect.CO_GENERATOR and frame.f_code.co_name != "__del__":
+        if self.left < 0 and not frame.f_code.co_flags & inspect.CO_GENERATOR and name != "__del__":
             raise _Spent
 
 
