@@ -42,6 +42,11 @@ def assert_agree(found, expected):
         assert isinstance(found, Fraction) and abs(found - expected) <= abs(expected) / 10**38
     elif isinstance(expected, float | complex):
         np.testing.assert_allclose(found, expected, rtol=1e-14)
+    elif isinstance(expected, str) and found != expected and "." in expected:
+        # A formula with floats, printed to 15 digits. How a quotient is scaled depends on the version of SymPy.
+        for r in (1, 2, 7):
+            ours, theirs = (complex(sp.sympify(text).subs("r", r)) for text in (found, expected))
+            np.testing.assert_allclose(ours, theirs, rtol=1e-12)
     else:
         assert found == expected
 
