@@ -1,87 +1,126 @@
 """Linear algebra on matrices of pyramids."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._determinant import determinant
+from ._inverse import inverse_of_values
+from ._kernels import product_degree
+from ._kinds import COMPLEX, FLOAT
+from ._limits import Array, broadcast
+from ._monomials import block
+from ._range import rounded, squares_are_safe, widened
+from ._storage import aligned
 
-def _square(A: Any, what: str) -> int:
+if TYPE_CHECKING:
+    from ._pyramid import Pyramid
+
+Axes = int | tuple[int, ...] | None
+
+
+def _square(A: "Pyramid", what: str) -> int:
     if A.ndim < 2 or A.shape[-1] != A.shape[-2]:
         raise np.linalg.LinAlgError(f"{what} needs a square matrix; got shape {A.shape}")
     return int(A.shape[-1])
 
 
-def _pivot(column: Any) -> int | None:
-    """The entry of a vector that is best to divide by, or None if all its values are zero."""
-    usable = ~column._kind.is_zero(column._c[:, 0])
-    sizes = np.abs(column._c[:, 0]) if column.kind in ("float", "complex", "mpmath") else usable
-    return int(np.argmax(sizes)) if usable.any() else None
+def _singular(A: "Pyramid", what: str) -> np.linalg.LinAlgError:
+    return np.linalg.LinAlgError(f"{what} is singular at the expansion point:\n{A.value}")
 
 
-def require_regular(A: Any, what: str) -> None:
-    """Raise if the value of a float matrix is singular to working precision, once rows and columns are scaled alike."""
-    if A._kind.native:
-        values = A.value
-        for axis in (0, 1):
-            values = values / np.maximum(abs(values).max(axis=axis, keepdims=True), np.finfo(float).tiny)
-        if np.linalg.matrix_rank(values) < len(values):
-            raise np.linalg.LinAlgError(f"{what} is singular at the expansion point:\n{A.value}")
-
-
-def solve(A: Any, B: Any, what: str = "the matrix") -> Any:
-    """X with A @ X = B, by Gauss-Jordan elimination with the pivots chosen by their values."""
-    n = _square(A, "solve")
-    if not B.ndim or B.shape[0 if B.ndim == 1 else -2] != n:
-        raise ValueError(f"a matrix of shape {A.shape} does not fit a right side of shape {B.shape}")
-    if B.ndim == 1:
-        return solve(A, B[:, None], what)[..., 0]
-    if batch := np.broadcast_shapes(A.shape[:-2], B.shape[:-2]):
-        A, B = np.broadcast_to(A, batch + A.shape[-2:]), np.broadcast_to(B, batch + B.shape[-2:])
-        return A._lift([solve(A[i], B[i], what) for i in np.ndindex(batch)]).reshape(B.shape)
-    require_regular(A, what)
-    rows = list(np.concatenate([A, B], axis=1))
-    for k in range(n):  # each pass uses up the first column that is left
-        best = _pivot(A._lift([row[0] for row in rows[k:]]))
+def _solve_exactly(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
+    """Gauss-Jordan elimination on one system. Any pivot whose value is not 0 will do."""
+    rows = [A._lift([*a, *b]) for a, b in zip(A, B)]
+    for k in range(len(rows)):  # each pass uses up the first column that is left
+        best = next((i for i in range(k, len(rows)) if not rows[i]._kind.is_zero(rows[i]._c[0, :1]).all()), None)
         if best is None:
-            raise np.linalg.LinAlgError(f"{what} is singular at the expansion point:\n{A.value}")
-        rows[k], rows[k + best] = rows[k + best], rows[k]
+            raise _singular(A, what)
+        rows[k], rows[best] = rows[best], rows[k]
         pivot_row = rows[k][1:] / rows[k][0]
         rows = [pivot_row if i == k else row[1:] - row[0] * pivot_row for i, row in enumerate(rows)]
     return A._lift(rows)
 
 
-def inv(A: Any, what: str = "the matrix") -> Any:
+def _solve_by_degrees(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
+    """The recurrence of a quotient:   A_0 X_d = B_d - [A X]_d,   where the bracket does not hold X_d yet.
+
+    Only the matrix of values A_0 is inverted. Elimination would divide by series, whose coefficients may grow much
+    faster than those of X, and then cancel.
+    """
+    kind, (_, m, p, _) = A._kind, A._space
+    values = A._c[..., 0]
+    W = inverse_of_values(values, kind)
+    if W is None:
+        raise _singular(A, what)
+
+    def divided(R: Array) -> Array:
+        columns = R.reshape(*R.shape[:-2], -1)
+        first = W @ columns
+        return (first + W @ (columns - values @ first)).reshape(R.shape)  # one step of refinement
+
+    X = kind.zeros(B._c.shape)
+    for d in range(p + 1):
+        rest = B._c[..., block(m, d)]
+        for j in range(A.shape[-1] if d else 0):
+            column, row = broadcast(A._c[..., :, j, None, :], X[..., None, j, :, :])
+            rest = rest - product_degree(column, row, m, p, d, kind)
+        X[..., block(m, d)] = divided(rest)
+    return B._like(X)
+
+
+def solve(A: "Pyramid", B: "Pyramid", what: str = "the matrix") -> "Pyramid":
+    """X with A @ X = B. `what` names A, should it be singular."""
+    n = _square(A, "solve")
+    if not B.ndim or B.shape[0 if B.ndim == 1 else -2] != n:
+        raise ValueError(f"a matrix of shape {A.shape} does not fit a right side of shape {B.shape}")
+    if B.ndim == 1:
+        return solve(A, B[:, None], what)[..., 0]
+    batch = np.broadcast_shapes(A.shape[:-2], B.shape[:-2])
+    arrays, where, kind = aligned([A, B])
+    A, B = (A._make(np.broadcast_to(c, batch + c.shape[-3:]), where, kind) for c in arrays)
+    if not B.size:
+        return B
+    if kind.name in ("exact", "symbolic"):
+        return A._lift([_solve_exactly(A[i], B[i], what) for i in np.ndindex(batch)]).reshape(B.shape)
+    with np.errstate(all="ignore"):
+        X = _solve_by_degrees(A, B, what)
+    if kind.native and not np.isfinite(X._c).all():
+        return rounded(_solve_by_degrees(widened(A), widened(B), what), kind, "the solution")
+    return X
+
+
+def inv(A: "Pyramid", what: str = "the matrix") -> "Pyramid":
     return solve(A, A._lift(np.eye(_square(A, "inv"), dtype=int)), what)
 
 
-def det(A: Any) -> Any:
-    """The determinant by Bird's algorithm. It never divides, so it serves a matrix whose value is singular."""
-    n = _square(A, "det")
-    above, later = np.triu(np.ones((n, n), dtype=int), 1), np.tril(np.ones((n, n), dtype=int), -1)
-    X, i = A, np.arange(n)
-    for _ in range(n - 1):
-        X = (X * above - (X[..., i, i] @ later)[..., None] * np.eye(n, dtype=int)) @ A
-    return (-1) ** (n - 1) * X[..., 0, 0]
+def det(A: "Pyramid") -> "Pyramid":
+    _square(A, "det")
+    return determinant(A)
 
 
-def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def norm(x: "Pyramid", ord: float | str | None = None, axis: Axes = None, keepdims: bool = False) -> "Pyramid":
     """The Euclidean or Frobenius norm. The other norms are not analytic."""
-    along_one_axis = x.ndim == 1 or isinstance(axis, int)
+    along_one_axis = x.ndim == 1 if axis is None else np.size(axis) == 1
     if ord not in (None, 2 if along_one_axis else "fro"):
         raise ValueError(f"only the Euclidean and Frobenius norms have a Taylor series; got ord={ord!r}")
+    if x._kind in (FLOAT, COMPLEX) and not squares_are_safe(abs(x._c[..., 0]).max(axis=axis, initial=0)):
+        return rounded(norm(widened(x), ord, axis, keepdims), FLOAT, "the norm")
     squares = (x * x.conjugate()).real if x._kind.is_complex else x * x
     return squares.sum(axis, keepdims)._apply("sqrt", label="norm")
 
 
-def dot(A: Any, B: Any) -> Any:
+def dot(A: "Pyramid", B: "Pyramid") -> "Pyramid":
     if not (A.ndim and B.ndim):
         return A * B
     return A @ B if B.ndim < 3 else A._lift(np.dot(np.array(A), np.array(B)))
 
 
-def cross(a: Any, b: Any, axis: int = -1) -> Any:
-    a, b = np.moveaxis(a, axis, -1), np.moveaxis(b, axis, -1)
+def cross(a: Any, b: Any, axisa: int = -1, axisb: int = -1, axisc: int = -1, axis: int | None = None) -> Any:
+    if axis is not None:
+        axisa = axisb = axisc = axis
+    a, b = np.moveaxis(a, axisa, -1), np.moveaxis(b, axisb, -1)
     if a.shape[-1] != 3 or b.shape[-1] != 3:
         raise ValueError(f"a cross product needs vectors of length 3; got {a.shape[-1]} and {b.shape[-1]}")
     following, preceding = [1, 2, 0], [2, 0, 1]
-    return np.moveaxis(a[..., following] * b[..., preceding] - a[..., preceding] * b[..., following], -1, axis)
+    return np.moveaxis(a[..., following] * b[..., preceding] - a[..., preceding] * b[..., following], -1, axisc)

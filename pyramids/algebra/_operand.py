@@ -71,11 +71,15 @@ class Operand:
     def hypot(self: Any, other: Any) -> Any:
         return (self**2 + other**2).sqrt()
 
+    def _pi(self: Any) -> Any:
+        """Pi, to the precision of whatever this stands for."""
+        return 4 * (0 * self + 1).arctan()
+
     def deg2rad(self: Any) -> Any:
-        return self * (np.pi / 180)
+        return self * self._pi() / 180
 
     def rad2deg(self: Any) -> Any:
-        return self * (180 / np.pi)
+        return self * 180 / self._pi()
 
     radians, degrees = deg2rad, rad2deg
 

@@ -217,9 +217,9 @@ class Pyramid(Calculus):
         if ufunc is np.multiply and method == "__call__" and not options and isinstance(inputs[0], float):
             return inputs[1] * inputs[0]  # the Runge-Kutta loop's h * F
         if method != "__call__" and "out" not in options:  # reduce, outer and the like
-            from ._numpy import call
+            from ._numpy import call_ufunc_method
 
-            return call(getattr(ufunc, method), self, inputs, options)
+            return call_ufunc_method(ufunc, method, inputs, options)
         return Calculus.__array_ufunc__(self, ufunc, method, *inputs, **options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:

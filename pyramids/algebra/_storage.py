@@ -125,6 +125,9 @@ class Storage(Operand):
         """Stored values as the user sees them: a number, or a new array."""
         return scalar(np.array(self._kind.give(stored)))
 
+    def _pi(self) -> Any:
+        return self._kind.functions.pi
+
     def _where(self) -> str:
         return str(self.value)
 
