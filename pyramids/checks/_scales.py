@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algebra._limits import Array
 from ..algebra._monomials import positions
-from ..flows._units import Evidence, alike, alike_by_component, fit_lengths
+from ..flows._units import Evidence, alike, alike_by_component, fit_lengths, like_the_variables
 
 NOISE = np.log(1e-13)  # so small a share of its surroundings is a rounded 0, as the cosine of the float pi / 2 is
 SLACK = np.log(1e3)  # a small number that is not 0 may lose three digits more than a large one
@@ -24,7 +24,7 @@ def scales(expected: Array, errors: Array, exponents: Array, point: Array, bits:
     degrees, m = exponents.sum(axis=1), exponents.shape[1]
     evidence = [*_from_coefficients(expected, exponents), _from_the_point(point)]
     if is_flow:
-        evidence += [_from_a_flow(expected, exponents), _from_mutual_errors(errors, m)]
+        evidence += [like_the_variables(expected, exponents), _from_mutual_errors(errors, m)]
     shared_lengths = fit_lengths(evidence, np.zeros(m)).lengths
     linear_lengths = _fit(expected[:, : m + 1], exponents[: m + 1], shared_lengths)
 
@@ -84,12 +84,6 @@ def _from_the_point(point: Array) -> Evidence:
     """A variable is about as large as its value at the expansion point."""
     nonzero = np.isfinite(point)
     return Evidence(-point[nonzero], np.eye(len(point))[nonzero])
-
-
-def _from_a_flow(expected: Array, exponents: Array) -> Evidence:
-    """The terms of component a are about as large as variable a."""
-    rows, columns = np.nonzero(np.isfinite(expected))
-    return Evidence(expected[rows, columns], exponents[columns] - np.eye(exponents.shape[1])[rows])
 
 
 def _from_mutual_errors(errors: Array, m: int) -> Evidence:

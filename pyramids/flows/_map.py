@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..algebra import _linalg
 from ..algebra._display import number
 from ..algebra._kinds import classify
 from ..algebra._limits import Array, whole
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import gather, holds_pyramid, parse_names
-from . import _dynamics
+from . import _dynamics, _fixed_points, _gap
+from ._units import balanced_inverse
 
 
 class TaylorMap:
@@ -167,6 +168,9 @@ class TaylorMap:
     def __matmul__(self, first: "TaylorMap") -> "TaylorMap":
         """N @ M is M first, then N. M must end at N's expansion point; if it does not, use N.reexpand(M.value) @ M.
 
+        In floats each coordinate may miss by 1e-9 of its own size, and that gap is allowed for. A coordinate that is
+        passing through 0 takes its size from those that it is coupled to.
+
         >>> (x,) = pyr.variables("x", order=3)
         >>> M = pyr.TaylorMap([x + x**2])
         >>> (M @ M)[0]
@@ -181,13 +185,10 @@ class TaylorMap:
         variables = dict(zip(inner.names, inner._deviations() + at))
         point = gather([*inner, *(variables[name] for name in self._parameters)])
         gap = point - self.at
-        if gap._kind.bits and not gap._kind.parameters:
-            close = max(abs(gap.value)) <= 1e-9 * max(1, *abs(self.at))
-        else:
-            close = gap.truncate(0) == 0
-        if not close:
+        if unmet := _gap.unmet(first, self, gap):
             raise ValueError(
-                f"the first map ends at {_point(point.value)}, but the second is expanded about {_point(self.at)}. "
+                f"the first map ends at {_point(point.value)}, but the second is expanded about {_point(self.at)}: "
+                f"they differ in {', '.join(unmet)}. "
                 "Compute the second about that point, or accept its error there with N.reexpand(M.value) @ M."
             )
         return TaylorMap(self._series(*gap), at, first.parameters + tuple(extra))
@@ -212,7 +213,7 @@ class TaylorMap:
         if not self.order:
             raise ValueError("an inverse needs the linear part, so order 1 or more")
         change = self._series - self.value
-        A_inverse = _linalg.inv(change.jacobian(True)[:, :n].truncate(0), "the linear part of the map").value
+        A_inverse = balanced_inverse(change.jacobian(True)[:, :n].truncate(0), "the linear part of the map").value
         y = change._deviations()
         x = 0 * y[:n]
         for p in range(1, self.order + 1):
@@ -222,11 +223,12 @@ class TaylorMap:
             x = x + A_inverse @ y._make(c, y._space, residual._kind)
         return TaylorMap(x + self.at[:n], [*self.value, *self.at[n:]], self._parameters)
 
-    def iterate(self, points: Any, n: int, *, radius: float = np.inf, keep: int | None = None) -> _dynamics.Orbits:
+    def iterate(self, points: Any, n: int, *, radius: ArrayLike = np.inf, keep: int | None = None) -> _dynamics.Orbits:
         """Apply the map n times to a point, or to many of shape (m, k), and report those that escape.
 
         A point escapes when it overflows, or is farther than `radius` from the expansion point in some coordinate.
-        With `keep`, only so many of the last iterates are stored.
+        Coordinates in different units can each have their own radius. With `keep`, only so many of the last iterates
+        are stored.
 
         >>> (x,) = pyr.variables("x", order=2)
         >>> orbits = pyr.TaylorMap([x**2]).iterate([[0.5, 2]], 2, radius=10)
@@ -240,13 +242,14 @@ class TaylorMap:
     def fixed_point(self, guess: Any = None, *, period: int = 1) -> Array:
         """A point that the polynomial returns to after `period` turns, by Newton's method from `guess` or from `at`.
 
-        Parameters keep the values that the guess gives them. So do components that the map leaves unchanged.
+        Parameters keep the values that the guess gives them. So do components that the map leaves unchanged. Each
+        component returns to within its own rounding error, or else the result is an ArithmeticError.
 
         >>> (x,) = pyr.variables("x", order=2)
         >>> pyr.TaylorMap([2.5 * x * (1 - x)]).fixed_point([0.5]).round(12)
         array([0.6])
         """
-        return _dynamics.fixed_point(self, guess, whole(period, "the period", least=1))
+        return _fixed_points.fixed_point(self, guess, whole(period, "the period", least=1))
 
     def fixed_point_series(self, guess: Any = None) -> Pyramid:
         """The fixed point as a vector pyramid in the deviations of the parameters.
@@ -255,7 +258,7 @@ class TaylorMap:
         >>> pyr.TaylorMap([k + x**2], parameters="k").fixed_point_series()[0]
         k + k^2 + 2 k^3 + O(k^4)
         """
-        return _dynamics.fixed_point_series(self, guess)
+        return _fixed_points.fixed_point_series(self, guess)
 
     def multipliers(self, point: Any = None, *, period: int = 1) -> Array:
         """The eigenvalues of the Jacobian of `period` turns from a point, or from `at`, largest first.

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra import _linalg
+from ..algebra._kinds import is_sympy
 from ..algebra._limits import Array
 from ..algebra._pyramid import Pyramid
 
@@ -24,7 +25,8 @@ def log_sizes(values: Array) -> Array:
             return np.log(abs(values))
     import mpmath
 
-    logs = [float(mpmath.log(abs(x))) if x else -np.inf for x in values.flat]
+    sizes = [abs(x.evalf()) if is_sympy(x) else abs(x) for x in values.flat]
+    logs = [float(mpmath.log(size)) if size else -np.inf for size in sizes]
     return np.reshape(logs, values.shape)
 
 
@@ -44,6 +46,12 @@ def alike(sizes: Array, exponents: Array, groups: Array) -> Evidence:
 
 def alike_by_component(sizes: Array, exponents: Array) -> Evidence:
     return alike(sizes, exponents, np.arange(len(sizes))[:, None])
+
+
+def like_the_variables(sizes: Array, exponents: Array) -> Evidence:
+    """For a map from a space to itself: the terms of component a are about as large as variable a."""
+    rows, columns = np.nonzero(np.isfinite(sizes))
+    return Evidence(sizes[rows, columns], exponents[columns] - np.eye(exponents.shape[1])[rows])
 
 
 def _centred(values: Array, groups: Array | None, weights: Array) -> Array:
