@@ -29,6 +29,8 @@ def unmet(first: TaylorMap, second: TaylorMap, gap: Pyramid) -> list[str]:
         return [name for name, entry in zip(second.names, gap.truncate(0)) if entry != 0]
     gaps, allowed = log_sizes(gap.value), log_sizes(second.at) + TOLERANCE
     n = len(first)
+    if first.error is not None:  # the estimate is good to a factor of 10
+        allowed[:n] = np.maximum(allowed[:n], log_sizes(10 * first.error[:, 0]))
     if (gaps[:n] > allowed[:n]).any() and _holds_numbers(first) and _holds_numbers(second):
         allowed[:n] = np.maximum(allowed[:n], _allowed_near_zero(first, second))
     return [name for name, width, limit in zip(second.names, gaps, allowed) if not width <= limit]

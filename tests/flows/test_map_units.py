@@ -202,3 +202,11 @@ def test_an_exact_map_that_ends_elsewhere_than_a_float_one_begins():
     (x,) = pyr.variables("x", 2, exact=True)
     with pytest.raises(ValueError, match="they differ in x"):
         pyr.TaylorMap(1.0 * x, [0.1]) @ pyr.TaylorMap(np.sqrt(2 + x), [1])
+
+
+def test_a_gap_within_the_estimated_error():
+    M = pyr.taylor_map(oscillator, [1, 0], (0, 2 * np.pi), 1, steps=100)
+    error = np.repeat(abs(M.value - [1, 0])[:, None], 2, axis=1)
+    np.testing.assert_allclose((M @ M._with_error(error)).jacobian(), np.eye(2), atol=1e-5)
+    with pytest.raises(ValueError, match="they differ in"):
+        M @ M._with_error(error / 100)
