@@ -1,19 +1,20 @@
 """The complete variational equations, written out in SymPy (section S.5). Pyramid arithmetic plays no part here."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from math import factorial, prod
 from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import is_sympy
+from ..algebra._kinds import COMPLEX, FLOAT, Kind, classify, is_sympy, join
 from ..algebra._limits import TooLargeError, whole
 from ..algebra._monomials import checked_count, count, exponents
 from ..algebra._pyramid import Pyramid
-from ..recipe import RK4
+from ._formula_orbit import WatchedRates, adaptive, in_equal_steps, numerical
+from ._formula_switches import Switches, piecewise
 from ._map import TaylorMap
 from ._right_side import entries_of
-from ._runge_kutta import rkf45
 from ._taylor_method import checked_span
 
 Exponents = tuple[int, ...]
@@ -67,13 +68,23 @@ class VariationalEquations:
         if (terms := count(m * (checked_count(m, order) - 1), min(order, 2)) * 2**order) > 10**9 or order > 30:
             raise TooLargeError(f"these equations would have very roughly {terms:.0e} terms. Use taylor_map.")
         f = [sp.sympify(formula, strict=True) for formula in entries_of(formulas, m)]
+        if time is not None and not (is_sympy(time) and time.is_Symbol and time not in self.state):
+            raise ValueError(f"the time must be a SymPy symbol that is not in the state; got {time!r}")
+        # A symbol counts by its name, as in `right_side`. Otherwise x and a real x would have no derivative in common.
+        named = [*self.state] if time is None else [*self.state, time]
+        by_name = {s.name: s for s in named if not s.is_Dummy}
+        strangers = {s for formula in f for s in formula.free_symbols if s not in named and not s.is_Dummy}
+        f = [formula.xreplace({s: by_name.get(s.name, s) for s in strangers}) for formula in f]
         others = {s.name: s for formula in f for s in formula.free_symbols if s not in self.state}
         self.time = others.get("t", sp.Dummy("t")) if time is None else time
         J: list[Exponents] = [tuple(j) for j in exponents(m, order).tolist()][1:]
         self.h = {(a, k): sp.Symbol(f"h{a + 1}_{r}") for a in range(m) for r, k in enumerate(J, start=2)}
         if clash := {s.name for s in self.h.values()} & {*others, *(s.name for s in self.state)}:
             raise ValueError(f"the name {clash.pop()} is needed for a coefficient; please rename that symbol")
-        self.forcing = {(a, j): f[a].diff(*zip(self.state, j)) / prod(map(factorial, j)) for a in range(m) for j in J}
+        self.forcing: dict[tuple[int, Exponents], Any] = {}
+        for a, formula in enumerate(f):
+            pieces = piecewise(formula, self.state)
+            self.forcing |= {(a, j): pieces.diff(*zip(self.state, j)) / prod(map(factorial, j)) for j in J}
         self.universal = self._universal(J)
         self.rates = dict(zip(self.state, f))
         for (a, k), symbol in self.h.items():
@@ -109,23 +120,65 @@ class VariationalEquations:
     ) -> TaylorMap:
         """The Taylor map, by integrating the system as plain numbers: with `rkf45`, or with so many steps of `rk4`.
 
+        Complex and mpmath numbers keep their kind, and exact ones become floats. It is an error if Abs, sign, Max,
+        Piecewise or the like takes another branch because the state has changed.
+
         >>> z, t = sp.symbols("z t")
         >>> pyr.VariationalEquations([-2 * t * z**2], [z], order=2).integrate([1], (0, 1))[0]
         0.5 + 0.25 x1 - 0.125 x1^2 + O(x1^3)
         """
+        import mpmath
         import sympy as sp
 
-        m, unknowns, rates = len(self.state), list(self.rates), list(self.rates.values())
-        if free := sp.Tuple(*rates).free_symbols - {*unknowns, self.time}:
-            raise ValueError(f"give values to {', '.join(sorted(map(str, free)))} before integrating")
-        if np.shape(at) != (m,):
+        self._require_numerical()
+        if np.shape(at) != (len(self.state),):
+            m = len(self.state)
             raise ValueError(f"`at` needs one value for each of the {m} equations; got shape {np.shape(at)}")
-        F = sp.lambdify([unknowns, self.time], rates, cse=True, dummify=True)
-        start, end = map(float, checked_span(span))
-        y = np.concatenate([np.array(at, dtype=float), np.eye(m, len(self.h) // m).ravel()])
-        y = (
-            rkf45(F, y, start, end, tol)
-            if steps is None
-            else RK4(F, y, start, (end - start) / whole(steps, "steps", 1), steps)
-        )
+        if steps is not None and tol is not None:
+            raise ValueError("equal steps cannot keep to a tolerance: give either steps or tol")
+        times = list(checked_span(span))
+        kind = join(classify([*at, *times])[1], FLOAT)
+        if kind.parameters:
+            raise TypeError(f"`at` and the span must be numbers; got {at} and {span}. For symbols use flow_series.")
+        if classify(times)[1].is_complex or not all(np.isfinite(float(t)) for t in times):
+            raise ValueError(f"times must be finite real numbers; got {span}")
+        if not kind.native and steps is None and tol is None:
+            raise ValueError("rkf45 is too slow to reach all the digits of mpmath numbers: give tol, or steps")
+        if any(formula.has(sp.I) for formula in self.rates.values()):
+            kind = join(kind, COMPLEX)
+        with mpmath.workprec(kind.bits), np.errstate(all="ignore"):
+            return self._map(list(at), times, kind, steps, tol)
+
+    def _require_numerical(self) -> None:
+        import sympy as sp
+
+        rates = sp.Tuple(*self.rates.values())
+        if free := rates.free_symbols - {*self.rates, self.time}:
+            raise ValueError(f"give values to {', '.join(sorted(map(str, free)))} before integrating")
+        if unknown := rates.atoms(sp.Derivative, sp.core.function.AppliedUndef):
+            raise ValueError(
+                f"SymPy has no formula for {min(unknown, key=str)}. Write the right side with functions that have "
+                "derivatives, and with Piecewise if it has branches."
+            )
+
+    def _map(self, at: list[Any], times: list[Any], kind: Kind, steps: int | None, tol: float | None) -> TaylorMap:
+        """The coefficients start as those of the identity map."""
+        m, state = len(self.state), self.state
+        identity = np.eye(m, len(self.h) // m, dtype=int).ravel().tolist()
+        values = kind.give(kind.take(np.array([*times, *at, *identity], dtype=object)))
+        start, end, y = values[0].real, values[1].real, values[2:]
+        if not all(abs(x) < np.inf for x in y):
+            raise ValueError(f"`at` must be finite; got {at}")
+        formulas, switches = [self.rates[s] for s in state], None
+        of_the_state = partial(numerical, unknowns=state, time=self.time, kind=kind)
+        if self.order:  # the orbit alone may pass a switch
+            switches = Switches(formulas, state, self.time, of_the_state, y[:m], start)
+        if switches and steps is None:
+            # Near a corner the derivatives are mostly noise, so the orbit goes first by itself to look for one.
+            adaptive(WatchedRates(of_the_state(formulas), switches, m), y[:m], start, end, tol)
+        F = WatchedRates(numerical(list(self.rates.values()), list(self.rates), self.time, kind), switches, m)
+        if steps is None:
+            y = adaptive(F, y, start, end, tol)
+        else:
+            y = in_equal_steps(F, y, start, end, whole(steps, "steps", 1))
         return TaylorMap(Pyramid(np.column_stack([y[:m], y[m:].reshape(m, -1)]), m), at)
