@@ -231,7 +231,7 @@ class Interval(Enclosure):
 
     @_operator
     def __sub__(self, other: "Interval") -> "Interval":
-        return self + -other
+        return _made(_sum(self._lo, -other._hi)[0], _sum(self._hi, -other._lo)[1])
 
     @_operator
     def __rsub__(self, other: "Interval") -> "Interval":
