@@ -9,6 +9,7 @@ from ..algebra._kinds import join
 from ..algebra._limits import Array, require_memory
 from ..algebra._storage import gather
 from ..flows._map import TaylorMap
+from ._cancellation import warn_of_lost_digits
 from ._divisors import Divisors, perpendicular
 from ._divisors import SmallDivisorWarning as SmallDivisorWarning  # older pickles look for it here
 from ._homogeneous import bracket, gradient, parts_of, powers, substitute
@@ -133,11 +134,13 @@ class NormalForm:
         """The formal integrals, in the original variables or with `diagonal` in the diagonal ones.
 
         Without resonances there is one for each action, and it begins with that action. With them there is one for each
-        independent whole combination of the actions that is perpendicular to every resonance.
+        independent whole combination of the actions that is perpendicular to every resonance. A warning names the
+        degree, if there is one, from which cancellation leaves them fewer than about three digits.
         """
         n, x = len(self._omega), self._Z._deviations()
         actions = perpendicular(self.resonances, n) @ ((x[:n] * x[:n] + x[n:] * x[n:]) / 2)
         integrals = [lie_transform(self._chi, u, progress=progress) for u in actions]
+        warn_of_lost_digits(self._chi, actions, integrals)
         return integrals if diagonal or not integrals else list(self._in_original(integrals))
 
     @cached_property

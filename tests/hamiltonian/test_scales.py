@@ -1,5 +1,8 @@
 """Units, slow modes, signs and precisions, against laws and independent calculations."""
 
+import re
+import warnings
+
 import mpmath
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from scipy.integrate import solve_ivp
 
 import pyramids as pyr
 from pyramids.hamiltonian import diagonalise, lie_series, lie_transform, normal_form, poisson_bracket, stability_time
+from pyramids.systems import trojans
 
 NAMES, I1, I2 = "q1 q2 p1 p2", *sp.symbols("I1 I2")
 scales = st.integers(-20, 20).map(lambda n: 10.0**n)
@@ -177,3 +181,27 @@ def test_every_kind_agrees_with_a_symbol(operation, factor):
     (q, p), s = pyr.variables("q p", 6, exact=True), sp.Symbol("s")
     run = lambda c: operation(c * q * q * p + p**4, q + c * p * p).coefficients
     np.testing.assert_allclose(run(factor).astype(complex), [complex(c.subs(s, factor)) for c in run(s)], atol=1e-13)
+
+
+def test_integrals_say_from_which_degree_they_have_no_digits():
+    """The same problem in other units has other rounding errors, and so shows how large they are."""
+    H = trojans.about_l4(16, diagonal=True)
+    degrees = H.exponents.sum(axis=1)
+    runs = []
+    for unit in (1, 1.1):
+        factors = unit ** (degrees - 2.0)
+        with pytest.warns(UserWarning, match="rounding errors swamp") as caught:
+            integrals = normal_form(pyr.Pyramid(H.coefficients * factors, H.names)).first_integrals(diagonal=True)
+        runs.append(pyr.stack(integrals).coefficients / factors)
+    first = int(re.search(r"degree (\d+)", str(caught[0].message))[1])
+    error = lambda d: (abs(runs[0] - runs[1])[:, degrees == d].max(1) / abs(runs[0])[:, degrees == d].max(1)).max()
+    assert error(first - 2) < 1e-2 and error(first) > 1e-4
+
+
+@pytest.mark.parametrize("zero", [0.0, mpmath.mpf(0)])
+def test_an_integral_whose_higher_terms_vanish_by_symmetry_gets_no_warning(zero):
+    q1, q2, p1, p2 = pyr.variables(NAMES, 8, at=[zero] * 4)
+    r2 = q1**2 + q2**2
+    with warnings.catch_warnings(action="error"):
+        integrals = normal_form((p1**2 + p2**2 + r2) / 2 + 0.3 * (q1 * p2 - q2 * p1) + r2**2 / 3).first_integrals()
+    assert np.allclose((integrals[0] - integrals[1]).homogeneous(8), 0)
