@@ -59,7 +59,7 @@ def _jumps(formulas: Sequence[Expr], state: Sequence[Symbol]) -> list[tuple[Expr
     pairs = [(f, f.args[0]) for f in _parts(formulas, state, sp.acot)]
     pairs += [(f, sp.denom(sp.together(f.args[0]))) for f in _parts(formulas, state, sp.atan)]
     for root in _roots(formulas, state):
-        pairs += [(root, factor.as_base_exp()[0]) for factor in sp.Mul.make_args(root.base)]
+        pairs += [(root, factor.as_base_exp()[0]) for factor in sp.Mul.make_args(sp.factor(root.base))]
     return [(function, quantity) for function, quantity in pairs if quantity.has(*state)]
 
 
@@ -100,7 +100,7 @@ def _crosses_the_cut(old: complex, new: complex) -> bool:
 
 
 def _touches_zero(old: _Sample, new: _Sample, i: int) -> bool:
-    """Whether the square root of quantity i looks like a V between two samples: its two tangents meet near 0.
+    """Whether the square root of quantity i looks like a V between two samples: its two tangents meet well below.
 
     A near miss stops looking so when the samples are close enough. A true corner never does.
     """
@@ -112,7 +112,7 @@ def _touches_zero(old: _Sample, new: _Sample, i: int) -> bool:
     left, right = old.corners[i] ** 0.5, new.corners[i] ** 0.5
     fall, rise = -h * old.slopes[i] / (2 * left), h * new.slopes[i] / (2 * right)
     lowest = left - fall * (left - right + rise) / (fall + rise)
-    return bool(lowest < max(left, right) / 4)
+    return bool(lowest < 2 * max(left, right) / 3)
 
 
 class Switches:

@@ -127,6 +127,13 @@ def test_a_complex_orbit_that_crosses_a_cut(function, options):
             system.integrate([1j, 0], (0, end), **options)
 
 
+def test_a_long_step_does_not_hide_a_corner():
+    system = pyr.VariationalEquations([2 - (x - 1) / sp.sqrt(x**2 - 2 * x + 1)], [x], 1)
+    for steps in range(3, 20):
+        with pytest.raises(pyr.IntegrationError, match="switches"):
+            system.integrate([0.1], (0, 3), steps=steps)
+
+
 @pytest.mark.parametrize("end", [2, -2])
 def test_a_root_that_only_comes_near_zero(end):
     system = pyr.VariationalEquations([1, x / sp.sqrt(x**2 + 1e-10)], [x, y], 1)
