@@ -5,9 +5,11 @@ from typing import Any, Self
 import numpy as np
 
 from ._branches import observed_by, report
+from ._cuts import check_cut
 from ._kernels import product
-from ._kinds import Kind, classify, each, is_sympy, join
+from ._kinds import Kind, classify, each, is_sympy, join, machine_number
 from ._limits import Array, broadcast, require_memory
+from ._range import power_out_of_range, rounded, squares_are_safe, widened
 from ._recurrences import elementary, quotient
 from ._storage import Storage, scalar, space
 
@@ -87,8 +89,6 @@ class Arithmetic(Storage):
             where = space(where.names, U.shape[-1] - 1)
         with np.errstate(all="ignore"):
             H = quotient(U, V, where.m, where.p, kind)
-        if kind.native and not np.isfinite(H).all():
-            raise OverflowError(f"the series of a quotient is not finite in floats where the divisor is {other.value}")
         return self._make(H, where, kind)
 
     def __rtruediv__(self, other: Any) -> Self:
@@ -119,6 +119,8 @@ class Arithmetic(Storage):
             if self._kind.is_zero(self._c[..., :1]).any():
                 raise ZeroDivisionError(f"the power {n} has no Taylor series where its base is 0")
             return (1 / self)._whole_power(-n)
+        if n > 2 and self._kind.native and power_out_of_range(self._c, n, self._space.p):
+            return rounded(widened(self)._whole_power(n), self._kind, f"the power {n}")
         result = self if n else self._lift(np.ones(self.shape, dtype=int))
         for bit in bin(n)[3:]:
             result = result * result * self if bit == "1" else result * result
@@ -136,6 +138,8 @@ class Arithmetic(Storage):
 
     def _apply(self, name: str, *more: Array, label: str = "") -> Self:
         report(name, self)
+        if self._kind.is_complex:
+            check_cut(name, self, label or name)
         U = broadcast(self._c, *more)[0] if more else self._c
         H, kind = elementary(name, U, self._space.m, self._space.p, self._kind, *more, label=label)
         return self._make(H, self._space, kind)
@@ -198,30 +202,34 @@ class Arithmetic(Storage):
             return self * self.sign("abs")
         return (self * self.conjugate()).sqrt() if self._kind.parameters else self.real.hypot(self.imag)
 
-    def _scaled_pair(self, other: Any, label: str) -> tuple[Self, Self, Any]:
-        """Both arguments of hypot or arctan2, divided by a common scale so that their squares cannot overflow."""
+    def _pair(self, other: Any, label: str) -> tuple[Self, Self, Kind]:
+        """Both arguments of hypot or arctan2, in a kind that can hold their squares, and the kind of the result."""
         other = self._lift(other)
         report(label, self, other)
         U, V, where, kind = self._align(other)
         if (kind.is_zero(U[..., :1]) & kind.is_zero(V[..., :1])).any():
             raise ValueError(f"{label} has no Taylor series where both its arguments are 0. Expand elsewhere.")
-        scale = np.ldexp(0.5, np.frexp(np.maximum(abs(U[..., 0]), abs(V[..., 0])))[1]) if kind.native else 1
-        return self._make(U, where, kind) / scale, self._make(V, where, kind) / scale, scale
+        u, v = self._make(U, where, kind), self._make(V, where, kind)
+        if kind.native and not squares_are_safe(np.maximum(abs(U[..., 0]), abs(V[..., 0]))):
+            return widened(u), widened(v), kind
+        return u, v, kind
 
     def hypot(self, other: Any) -> Self:
         """sqrt(self^2 + other^2)."""
-        u, v, scale = self._scaled_pair(other, "hypot")
+        u, v, kind = self._pair(other, "hypot")
         with observed_by(None):
-            return (u * u + v * v).sqrt() * scale
+            length = (u * u + v * v).sqrt()
+        return length if u._kind is kind else rounded(length, kind, "hypot")
 
     def arctan2(self, other: Any) -> Self:
         """The angle of the point (other, self): its value, plus the angle turned from there."""
-        y, x, _ = self._scaled_pair(other, "arctan2")
-        if y._kind.is_complex:
+        y, x, kind = self._pair(other, "arctan2")
+        if kind.is_complex:
             raise TypeError("arctan2 needs real coefficients; got complex ones")
         y0, x0 = y.value, x.value
         with observed_by(None):
-            return ((x0 * y - y0 * x) / (x0 * x + y0 * y)).arctan() + y._kind.functions.arctan2(y0, x0)
+            angle = ((x0 * y - y0 * x) / (x0 * x + y0 * y)).arctan() + y._kind.functions.arctan2(y0, x0)
+        return angle if y._kind is kind else rounded(angle, kind, "arctan2")
 
     def _equal(self, other: "Arithmetic") -> Any:
         U, V, _, kind = self._align(other)
@@ -277,10 +285,10 @@ class Arithmetic(Storage):
         return self.value
 
     def __float__(self) -> float:
-        return float(self._only_value("float"))
+        return float(machine_number(self._only_value("float")))
 
     def __complex__(self) -> complex:
-        return complex(self._only_value("complex"))
+        return complex(machine_number(self._only_value("complex")))
 
 
 def _cancel_common_zero(U: Array, V: Array, m: int, kind: Kind) -> tuple[Array, Array]:

@@ -104,10 +104,17 @@ class _Attempt:
     def _function(self, x: sp.Expr) -> Number:
         if x is sp.I:
             return self.context.mpc(0, 1)
+        if isinstance(x, sp.Derivative):
+            return self._blurred(self._derivative(x, {}))
+        while isinstance(x, sp.Subs) and isinstance(x.expr, sp.Subs):
+            x = sp.Subs(x.expr.expr, x.expr.variables + x.variables, x.expr.point + x.point)
         if isinstance(x, sp.Subs) and isinstance(x.expr, sp.Derivative):
-            return self._blurred(self._derivative(x))
+            return self._blurred(self._derivative(x.expr, dict(zip(x.variables, x.point))))
         if isinstance(x, sp.Function) and not isinstance(x, sp.Piecewise):
-            x = x.func(*map(self._argument, x.args))
+            try:
+                x = x.func(*map(self._argument, x.args))
+            except ValueError as error:
+                raise (ZeroDivisionError() if "pole" in str(error) else error) from None
         else:  # a constant, or something with a variable of its own, such as an integral
             x = x.subs(self.values)
         return self._blurred(_ask_sympy(x, self.bits))
@@ -119,22 +126,23 @@ class _Attempt:
             return x
         return _as_sympy(self.number(x), self.bits)
 
-    def _derivative(self, x: sp.Subs) -> Number:
-        """One that SymPy has left undone, as it does that of zeta. It is found from differences."""
-        orders = [x.expr.variables.count(symbol) for symbol in x.variables]
-        if sum(orders) != x.expr.derivative_count:
-            raise TypeError(f"SymPy has no numerical value for {x}")
-        context = new_context(self.bits)  # `diff` raises the precision as it needs
+    def _derivative(self, x: sp.Derivative, at: Values) -> Number:
+        """One that SymPy has left undone. mpmath knows those of zeta, and finds the others from differences."""
+        at = {symbol: symbol for symbol in x.variables} | dict(at)
+        orders = [x.variables.count(symbol) for symbol in at]
+        context = new_context(self.bits)  # of its own, since mpmath raises the precision as it needs
+        point = [context.convert(self.number(value)) for value in at.values()]
+        if x.expr == sp.zeta(x.variables[0]):
+            return self.context.convert(context.zeta(point[0], derivative=orders[0]))
 
         def function(*point: Number) -> Number:
-            near = {symbol: _as_sympy(value, context.prec) for symbol, value in zip(x.variables, point)}
-            return context.convert(_Attempt(context.prec + 24, {**self.values, **near}).number(x.expr.expr))
+            near = {symbol: _as_sympy(value, context.prec) for symbol, value in zip(at, point)}
+            return context.convert(_Attempt(context.prec + 24, {**self.values, **near}).number(x.expr))
 
-        point = [context.convert(self.number(value)) for value in x.point]
         return self.context.convert(context.diff(function, point, orders))
 
 
-def _settled(coarse: Number, fine: Number, bits: int, floor: float) -> Number | None:
+def settled(coarse: Number, fine: Number, bits: int, floor: float) -> Number | None:
     """The number that two attempts agree on, if they do. Each of its two parts must have its own digits."""
     floor = max(floor, _size(fine) - bits + FLOAT_FLOOR)  # the other part may be an exact 0 in disguise
     parts = []
@@ -155,7 +163,7 @@ def _search(x: sp.Expr, bits: int, values: Values, floor: float, most: int) -> N
     while precision <= bits + most:
         precision *= 2
         fine = _Attempt(precision, values).number(x)
-        if (value := _settled(coarse, fine, bits, floor)) is not None:
+        if (value := settled(coarse, fine, bits, floor)) is not None:
             return value
         coarse = fine
     return None

@@ -36,6 +36,15 @@ def rationalize(x: Any) -> Any:
     return sp.Rational(*_integer_ratio(x._mpf_)) if hasattr(x, "_mpf_") else sp.Rational(repr(float(x)))
 
 
+def binary_value(x: Any) -> Any:
+    """Like `rationalize`, but a float counts as the very number that the machine holds."""
+    if is_sympy(x):
+        return x.xreplace({f: sp.Rational(f) for f in x.atoms(sp.Float)})
+    if isinstance(x, complex):
+        return sp.Rational(x.real) + sp.I * sp.Rational(x.imag)
+    return sp.Rational(x) if isinstance(x, float) else rationalize(x)
+
+
 def _integer_ratio(binary: tuple[int, int, int, int]) -> tuple[int, int]:
     """An mpmath number as a ratio of Python's integers. mpmath's own may be gmpy2's, which python-flint refuses."""
     numerator, denominator = mpmath.libmp.to_rational(binary)

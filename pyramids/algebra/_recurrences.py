@@ -13,22 +13,27 @@ from ._kernels import product_degree
 from ._kinds import FLOAT, Kind, classify, join
 from ._limits import Array, broadcast
 from ._monomials import block, degrees
+from ._range import function_at_risk, function_out_of_range, quotient_at_risk, quotient_out_of_range, wide_kind
 from ._rules import RULES, Equation
 
 
 def quotient(u: Array, v: Array, m: int, p: int, kind: Kind) -> Array:
     """h = u / v. From u = h v:   h_d = (u_d - [h v]_d) / v_0,   where the bracket does not hold h_d yet."""
-    if (
-        kind is FLOAT
-        and u.ndim == v.ndim == 1
-        and (h := _calls.function("quotient", np.array([u, v]), m, p)) is not None
-    ):
+    compiled = kind is FLOAT and u.ndim == v.ndim == 1
+    h = _calls.function("quotient", np.array([u, v]), m, p) if compiled else None
+    if h is not None and not quotient_at_risk(u, v, h):
         return h
     u, v = broadcast(u, v)
     h = kind.zeros(u.shape)
     for d in range(p + 1):
         k = block(m, d)
         h[..., k] = kind.tidy(kind.divide(u[..., k] - product_degree(h, v, m, p, d, kind), v[..., :1]))
+    if kind.native and (quotient_at_risk(u, v, h) or not np.isfinite(h).all()):
+        if (again := quotient_out_of_range(u, v, h, p)).any():
+            wide = wide_kind(kind)
+            h[again] = kind.adopt(quotient(wide.take(u[again]), wide.take(v[again]), m, p, wide), wide)
+        if not np.isfinite(h).all():
+            raise OverflowError(f"the series of a quotient is not finite in floats where the divisor is {v[..., 0]}")
     return h
 
 
@@ -77,10 +82,24 @@ def _check_domain(name: str, values: Array, kind: Kind, label: str) -> None:
         )
 
 
+def _in_wide_range(name: str, u: Array, m: int, p: int, kind: Kind, *more: Array) -> Array:
+    """A function of rows of float coefficients, by way of mpmath numbers."""
+    wide = wide_kind(kind)
+    U = wide.take(u)
+    if kind.is_complex:  # mpmath's zeros have no sign to choose the side of a cut, so a minute number stands in
+        minute = wide.functions.exp2(-5000).item()
+        U[:, 0] += (np.copysign(1, u[:, 0].real) + 1j * np.copysign(1, u[:, 0].imag)) * np.array([minute])
+    return kind.adopt(*elementary(name, U, m, p, wide, *map(wide.take, more)))
+
+
 def elementary(name: str, u: Array, m: int, p: int, kind: Kind, *more: Array, label: str = "") -> tuple[Array, Kind]:
     """The coefficients of a function of the table, and their kind. `more` holds a constant exponent or base."""
     if kind is FLOAT and u.ndim == 1 and (h := _calls.function(name, u, m, p, *map(np.ndarray.item, more))) is not None:
-        return h, kind
+        if not function_at_risk(name, u, h):
+            return h, kind
+        with np.errstate(all="ignore"):
+            if not function_out_of_range(name, u, h, p, *more):
+                return h, kind
     rule, label = RULES[name], label or name
     values, *more_values = (a if kind.name == "mpmath" else kind.give(a) for a in (u[..., :1], *more))
     with np.errstate(all="ignore"):
@@ -92,7 +111,11 @@ def elementary(name: str, u: Array, m: int, p: int, kind: Kind, *more: Array, la
                 kind = join(kind, need)
             u, start = kind.adopt(u, old), {letter: kind.take(value) for letter, (value, _) in needs.items()}
         h = de_theorem(rule.equations, u, start, m, p, kind)
-    if kind.native and not np.isfinite(h).all():
-        point = values[~np.isfinite(h).all(axis=-1)].flat[0]
-        raise OverflowError(f"the series of {label} is not finite in floats where its argument is {point}")
+        if kind.native and (function_at_risk(name, u, h) or not np.isfinite(h).all()):
+            if (again := function_out_of_range(name, u, h, p, *more)).any():
+                constants = [np.broadcast_to(a, values.shape)[again] for a in more]
+                h[again] = _in_wide_range(name, u[again], m, p, kind, *constants)
+            if not np.isfinite(h).all():
+                point = values[~np.isfinite(h).all(axis=-1)].flat[0]
+                raise OverflowError(f"the series of {label} is not finite in floats where its argument is {point}")
     return h, kind

@@ -10,8 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from ._cuts import CUTS, on_cut, require_side
 from ._kinds import classify, each, is_sympy, join
+from ._limits import Array
 from ._operand import Operand
+from ._range import FAINT, rounded, widened
 from ._storage import gather, holds_pyramid
 from ._substitution import compose
 
@@ -27,8 +30,27 @@ def _sum_series(coefficients: Any, u: Any) -> Any:
     return u._make(compose(kind.take(values), 1, p, [n], m, p, kind), u._space, kind)
 
 
-def _by_series(name: str, series: Series, u: Any, singular: Callable[[Any], Any] = lambda x: False) -> Any:
-    """Apply a function from its coefficients: in SymPy for exact input, and in mpmath with spare digits otherwise."""
+def _summed_in_kind(name: str, rows: Array, u: Any) -> Any:
+    """The finite series, from mpmath coefficients with digits to spare, in the inexact kind of u."""
+    kind = u._kind
+    if not kind.native:
+        return _sum_series(each(lambda c: +c, kind.take(rows)), u)  # the plus sign rounds
+    floats = kind.take(rows)
+    underflowed = ((abs(floats) < FAINT) & (rows != 0)).any() and (abs(u._c[..., 1:]) > 1).any()
+    if not np.isfinite(floats[..., 0]).all():
+        raise OverflowError(f"the series of {name} is not finite in floats where its argument is {u.value}")
+    if underflowed or not np.isfinite(floats).all():
+        return rounded(_sum_series(rows, widened(u)), kind, f"{name} at {u.value}")
+    return _sum_series(floats, u)
+
+
+def _by_series(
+    name: str, series: Series, u: Any, singular: Callable[[Any], Any] = lambda x: False, cut: bool = False
+) -> Any:
+    """Apply a function from its coefficients: in SymPy for exact input, and in mpmath with spare digits otherwise.
+
+    With `cut`, the function has one along the negative axis, where it takes its values from above.
+    """
     import mpmath
     import sympy as sp
 
@@ -42,6 +64,8 @@ def _by_series(name: str, series: Series, u: Any, singular: Callable[[Any], Any]
 
         u = Pyramid(classify(u)[0][..., None], "x")
     u = gather(u)
+    for entry in on_cut(CUTS["log"], u) if cut else ():
+        require_side(entry, "imag", 1, name)
     kind, points = u._kind, np.asarray(u.coefficients[..., 0])
     exact = kind.name in ("exact", "symbolic")
     library = sp if exact else new_context(kind.bits + 32 + 4 * u.order)
@@ -57,12 +81,34 @@ def _by_series(name: str, series: Series, u: Any, singular: Callable[[Any], Any]
         if not kind.is_complex and any(c.is_real is False if exact else c.imag for c in row):
             raise ValueError(missing.replace("no Taylor", "no real Taylor") + " Or add 0j for a complex series.")
         rows[i] = row if exact else [to_public(c if kind.is_complex else c.real) for c in row]
-    if not exact:
-        rows = kind.take(rows) if kind.native else each(lambda c: +c, kind.take(rows))  # rounded to the kind
-        if kind.native and not np.isfinite(rows).all():
-            raise OverflowError(f"the series of {name} is not finite in floats where its argument is {u.value}")
-    result = _sum_series(rows, u)
+    result = _sum_series(rows, u) if exact else _summed_in_kind(name, rows, u)
     return result.value if plain else result
+
+
+def apply_formula(formula: Any, s: Any, u: Any, name: str) -> Any:
+    """The function that a SymPy formula gives of the symbol s, applied to u. Errors call it `name`."""
+    import sympy as sp
+
+    from ._derivatives import Derivatives
+    from ._exact import rationalize
+    from ._multiprecision import to_context
+
+    derivatives = Derivatives(formula, [s], name)
+    if formula.free_symbols - {s}:
+        u = gather(u) + 0 * gather(sp.Add(*(formula.free_symbols - {s})), gather(u))  # the kind becomes symbolic
+    if formula.has(sp.I) and holds_pyramid(u):
+        u = gather(u) + 0 * gather(sp.I, gather(u))  # or complex
+
+    def series(library: Any, x: Any, p: int) -> list[Any]:
+        if library is sp:
+            return derivatives.exact([x], p)
+        return [to_context(c, library) for c in derivatives.numerical([rationalize(x)], p, library.prec)]
+
+    result = _by_series(name, series, u)
+    if holds_pyramid(u):
+        for argument, value in zip(gather(u).reshape(-1), result.reshape(-1)):
+            derivatives.check_continuous(argument, value.value)
+    return result
 
 
 def apply_series(f: Any, u: Any) -> Any:
@@ -85,38 +131,13 @@ def apply_series(f: Any, u: Any) -> Any:
         return _sum_series(np.moveaxis(values[: u.order + 1], 0, -1), u)
     import sympy as sp
 
-    s = sp.Dummy("s")
+    s = sp.Dummy("u")
     try:
         formula = sp.sympify(f(s), strict=True)
     except (TypeError, sp.SympifyError) as error:
         raise TypeError(f"apply_series needs a function that takes SymPy symbols, as sp.sin does; got {f}") from error
-    rough = (sp.Abs, sp.sign, sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
-    if any(part.has(s) for part in formula.atoms(*rough, sp.re, sp.im, sp.arg, sp.conjugate, sp.DiracDelta)):
-        raise ValueError(f"apply_series needs an analytic function; got {formula}")
-    if formula.free_symbols - {s}:
-        u = gather(u) + 0 * gather(sp.Add(*(formula.free_symbols - {s})), gather(u))  # the kind becomes symbolic
-    derivatives = [formula]
-
-    def series(library: Any, x: Any, p: int) -> list[Any]:
-        from ._exact import rationalize
-        from ._multiprecision import to_context
-
-        while len(derivatives) <= p:
-            derivatives.append(derivatives[-1].diff(s))
-        point = x if library is sp else rationalize(x)
-        row = [g.subs(s, point) / factorial(k) for k, g in enumerate(derivatives)]
-        if any(c.has(sp.nan) for c in row):  # 0/0 in the formula, which may be removable
-            sides = [formula.subs(s, point + s).series(s, 0, p + 1, dir=side).removeO() for side in "+-"]
-            if sides[0] == sides[1] and sides[0].is_polynomial(s):
-                row = [sides[0].coeff(s, k) for k in range(p + 1)]
-        if library is sp:
-            return row
-        row = [s if c.has(sp.Derivative) else c.evalf(library.dps) for c in row]
-        if not all(c.is_number for c in row):
-            raise ValueError(f"SymPy cannot give the derivatives of {formula} as numbers. Give its coefficients.")
-        return [to_context(c, library) if c.is_finite else library.nan for c in row]
-
-    return _by_series(getattr(f, "__name__", str(formula)), series, u)
+    name = f.__name__ if isinstance(f, sp.FunctionClass) else str(formula.subs(s, sp.Symbol("u")))
+    return apply_formula(formula, s, u, name)
 
 
 def _at_pole(x: Any) -> bool:
@@ -155,7 +176,8 @@ def loggamma(u: Any) -> Any:
     >>> pyr.loggamma(x)
     -EulerGamma x + pi**2/12 x^2 + O(x^3)
     """
-    return _by_series("loggamma", lambda library, x, p: [library.loggamma(x), *_psi(library, x, p)], u, _at_pole)
+    series = lambda library, x, p: [library.loggamma(x), *_psi(library, x, p)]
+    return _by_series("loggamma", series, u, _at_pole, cut=True)
 
 
 def sinc(u: Any) -> Any:
@@ -196,14 +218,20 @@ def _bessel(name: str, inner: int, outer: int, regular: bool) -> Any:
         if holds_pyramid(u):
             u = gather(u) + 0 * gather(nu, gather(u))  # in the kind that holds nu too
 
+        def of_order(library: Any, order: Any, x: Any) -> Any:
+            n = whole_exponent(order)
+            if n is not None and n < 0:  # mpmath would take a limit, which near 0 is very slow
+                return inner**-n * getattr(library, name)(-n, x)
+            return getattr(library, name)(order, x)
+
         def series(library: Any, x: Any, p: int) -> list[Any]:
             order = rationalize(nu) if is_sympy(x) else to_context(nu, library)
-            Z = {n: getattr(library, name)(order + n, x) for n in range(-p, p + 1)}
+            Z = {n: of_order(library, order + n, x) for n in range(-p, p + 1)}
             sums = (sum(inner**i * comb(k, i) * Z[2 * i - k] for i in range(k + 1)) for k in range(p + 1))
             return [outer**k * total / (2**k * factorial(k)) for k, total in enumerate(sums)]
 
         entire = regular and whole_exponent(nu) is not None
-        return _by_series(name, series, u, lambda x: x == 0 and not entire)
+        return _by_series(name, series, u, lambda x: x == 0 and not entire, cut=not entire)
 
     function.__name__ = function.__qualname__ = name
     function.__doc__ = f"""The Bessel function {name[-1].upper()} of order nu.
