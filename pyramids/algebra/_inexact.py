@@ -18,7 +18,7 @@ from ._exact import Symbolic, binary_value, exact_kind, rationalize
 from ._formulas import QUOTIENTS, Replacement, check_sheet, cut_function, expand_formulas
 from ._kinds import COMPLEX, FLOAT, Kind, each, join
 from ._limits import Array
-from ._monomials import count
+from ._monomials import count, degrees
 from ._multiprecision import multiprecision
 from ._pyramid import Pyramid, variables
 from ._range import rounded
@@ -27,6 +27,7 @@ from ._storage import gather
 
 MOST_BITS = 2**13  # beyond this the series is found exactly
 LARGE = 5000  # pairs of coefficients in a product. For a larger job it pays to see first whether floats will do.
+HUGE = 100_000  # pairs. More digits would take minutes, so a coefficient may be as wrong as the largest of its degree.
 ROOM_TO_SWELL = 10**6  # digits, for exact coefficients that are about to be rounded
 
 
@@ -143,7 +144,10 @@ class Inexact:
         except (ValueError, ArithmeticError, OrderTooLowError):
             half = z.shape[1] // 2
             return [*self._in_floats(z[:, :half]), *self._in_floats(z[:, half:])] if half else [None]
-        stable = (error <= 1e-11 * abs(u._c)).all(axis=(0, 2)) & (u.order == z.order)
+        allowed = 1e-11 * abs(u._c)
+        if count(2 * len(z), z.order) > HUGE:
+            allowed = np.maximum(allowed, 1e-13 * u.norms(np.inf)[..., degrees(len(z), u.order)])
+        stable = (error <= allowed).all(axis=(0, 2)) & (u.order == z.order)
         return [u._like(u._c[:, i]) if stable[i] else None for i in range(z.shape[1])]
 
     def series(self, z: Pyramid) -> Pyramid:

@@ -1,5 +1,6 @@
 """Values for the parameters in symbolic coefficients. They are put in exactly, and the result is rounded once."""
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -61,6 +62,21 @@ def _check_series_exists(coefficients: Array, values: Mapping[sp.Symbol, sp.Expr
             )
 
 
+def _warn_of_cuts(coefficients: Array, values: Mapping[sp.Symbol, sp.Expr]) -> None:
+    """A complex series no longer shows whether its deviations cross a cut on which a value puts a root or logarithm."""
+    everything = sp.Tuple(*coefficients.flat)
+    roots = [power for power in everything.atoms(sp.Pow) if not power.exp.is_Integer]
+    for part in [*roots, *everything.atoms(sp.log)]:
+        argument = part.args[0]
+        if argument.has(*values) and argument.subs(values, simultaneous=True).is_negative:
+            warnings.warn(
+                f"for {dict(values)}, {part} lies on its branch cut. The series continues it from above, which is not "
+                "the principal value where the deviations lead below.",
+                stacklevel=5,
+            )
+            return
+
+
 def _exactly(x: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     x = x.subs(values, simultaneous=True)
     if x.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
@@ -106,7 +122,10 @@ def substitute(stored: Array, kind: Kind, given: Mapping[sp.Symbol, object]) -> 
     bits = max(kind.bits, *map(_bits_of, given.values()))
     values = {symbol: _reading(classify(value)[0].item(), kind) for symbol, value in given.items()}
     _check_assumptions(values)
+    coefficients = kind.unrounded(stored)
+    if kind.is_complex:
+        _warn_of_cuts(coefficients, values)
     try:
-        return _substitute(kind.unrounded(stored), values, bits, kind.max_digits)
+        return _substitute(coefficients, values, bits, kind.max_digits)
     except ZeroDivisionError:
         raise ZeroDivisionError(f"the series does not exist for {given}: a coefficient is infinite there") from None

@@ -11,6 +11,7 @@ from ._kinds import COMPLEX, FLOAT, classify, join, store
 from ._limits import require_memory, whole
 from ._monomials import checked_count, count, factorials
 from ._operand import Operand
+from ._range import evaluation_out_of_range, wide_kind
 from ._storage import aligned, gather, holds_pyramid, parse_names, scalar, space, stored_together
 from ._substitution import compose, embed, evaluate
 
@@ -85,7 +86,11 @@ class Pyramid(Calculus):
         shape = np.broadcast_shapes(*(a.shape for a in arrays))
         require_memory(8.0 * (m + self.size) * np.prod(shape, dtype=float), f"evaluating at {shape} points")
         points = np.stack([np.broadcast_to(a, shape) for a in arrays]).reshape(m, -1)
-        values = evaluate(self._as(self._space, kind).reshape(-1, L), points, m, p, kind)
+        c = self._as(self._space, kind).reshape(-1, L)
+        values = evaluate(c, points, m, p, kind)
+        if kind.native and (again := evaluation_out_of_range(c, points, values, p)) is not None:
+            wide = wide_kind(kind)
+            values[:, again] = kind.adopt(evaluate(wide.take(c), wide.take(points[:, again]), m, p, wide), wide)
         return scalar(kind.give(kind.tidy(values).reshape(self.shape + shape)))
 
     def subs(self, values: Any = None, value: Any = None, /, **named: Any) -> Self:

@@ -119,6 +119,16 @@ def power_out_of_range(u: Array, n: int, p: int) -> bool:
     return bool(faint.any() and (_growth(u[faint], p) > 18).any() and np.isfinite(u).all())
 
 
+def evaluation_out_of_range(c: Array, points: Array, values: Array, p: int) -> Array | None:
+    """The points at which a monomial underflows, while its coefficient is large enough to matter. None if none."""
+    largest = abs(c).max(initial=0)
+    if not p or not 1e20 < largest < np.inf:
+        return None
+    faint = ((points != 0) & (abs(points) < FAINT ** (1 / p))).any(axis=0) & np.isfinite(points).all(axis=0)
+    again = faint & (abs(values) < 1e-290 * largest).any(axis=0)
+    return again if again.any() else None
+
+
 def squares_are_safe(sizes: Array) -> bool:
     """Whether series with values of these sizes can be squared, and the root taken, within the range of floats."""
     return not (((sizes > 0) & (sizes < 1e-50)) | ((sizes > 1e50) & (sizes < np.inf))).any()

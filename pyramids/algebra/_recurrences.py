@@ -13,7 +13,14 @@ from ._kernels import product_degree
 from ._kinds import FLOAT, Kind, classify, join
 from ._limits import Array, broadcast
 from ._monomials import block, degrees
-from ._range import function_at_risk, function_out_of_range, quotient_at_risk, quotient_out_of_range, wide_kind
+from ._range import (
+    AT_RISK,
+    function_at_risk,
+    function_out_of_range,
+    quotient_at_risk,
+    quotient_out_of_range,
+    wide_kind,
+)
 from ._rules import RULES, Equation
 
 
@@ -95,7 +102,7 @@ def _in_wide_range(name: str, u: Array, m: int, p: int, kind: Kind, *more: Array
 def elementary(name: str, u: Array, m: int, p: int, kind: Kind, *more: Array, label: str = "") -> tuple[Array, Kind]:
     """The coefficients of a function of the table, and their kind. `more` holds a constant exponent or base."""
     if kind is FLOAT and u.ndim == 1 and (h := _calls.function(name, u, m, p, *map(np.ndarray.item, more))) is not None:
-        if not function_at_risk(name, u, h):
+        if name not in AT_RISK or not AT_RISK[name](u.item(0), h.item(0)):  # the commonest call, so no step to spare
             return h, kind
         with np.errstate(all="ignore"):
             if not function_out_of_range(name, u, h, p, *more):

@@ -99,6 +99,11 @@ def test_abs_has_no_series_where_a_parameter_makes_it_zero(zero):
     assert abs(x).subs({r: -2}) == 2 - exact_x()
 
 
+def test_a_value_that_puts_a_complex_series_on_a_cut():
+    with pytest.warns(UserWarning, match="branch cut"):
+        np.sqrt(a - sp.I * exact_x() ** 2).subs(a, -4)
+
+
 @pytest.mark.parametrize("value", [0.1, R(1, 10)])
 def test_a_pole_at_the_value(value):
     for u in (1 / (exact_x(a) - R(1, 10)), b / (exact_x(a) - 0.1), np.log(10 * exact_x(a) - 1)):

@@ -66,6 +66,15 @@ def test_other_kinds_and_shapes_keep_their_digits_too():
     assert large.coefficient((8, 0)) == pytest.approx(float(expected[8]), rel=1e-14)
 
 
+def test_a_huge_job_stays_in_floats_only_if_they_will_do():
+    symbols = sp.symbols("q:6")
+    at = dict.fromkeys(symbols, 2**-20)
+    assert pyr.expand(sp.exp(sum(symbols)), at, 8).coefficient((2, 0, 3, 0, 0, 3)) == pytest.approx(
+        np.exp(6 / 2**20) / 72
+    )
+    assert pyr.expand(sp.sin(symbols[0]) / symbols[0], at, 8).coefficient((4, 0, 0, 0, 0, 0)) == pytest.approx(1 / 120)
+
+
 @pytest.mark.parametrize(
     ("formula", "at", "expected"),
     [

@@ -63,6 +63,10 @@ def test_a_huge_argument_in_between():
     np.testing.assert_allclose(np.arcsinh(np.exp(400 + x)).coefficients, [400 + np.log(2), 1, 0, 0, 0], atol=1e-14)
 
 
+def test_a_monomial_that_underflows_beside_a_huge_coefficient():
+    np.testing.assert_allclose(pyr.Pyramid([0, 0, 1e300], "x")([1e-200, 0, 1e-100]), [1e-100, 0, 1e100], rtol=1e-15)
+
+
 def test_the_side_of_a_cut_does_not_depend_on_the_size():
     for value in (1e200 + 0j, -1e200 + 0j):
         assert np.arcsin(pyr.variables("x", 2, at=value)[0]).value == pytest.approx(np.arcsin(value))
