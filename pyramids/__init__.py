@@ -49,13 +49,14 @@ from .algebra._special import apply_series, besseli, besselj, besselk, bessely, 
 from .checks import cross_check
 from .files import load, save
 from .flows._code_list import code_list
-from .flows._control import IntegrationError
+from .flows._failures import IntegrationError
 from .flows._integrate import flow_series, taylor_map
 from .flows._map import TaylorMap
-from .flows._poincare import poincare_map, poincare_section
+from .flows._poincare import poincare_map
 from .flows._right_side import right_side
-from .flows._runge_kutta import rkf45
-from .flows._taylor_method import taylor_solve
+from .flows._rkf45 import rkf45
+from .flows._section import poincare_section
+from .flows._taylor_solve import taylor_solve
 from .flows._variational import VariationalEquations
 from .recipe import RK4 as rk4
 

@@ -138,8 +138,10 @@ def RK4(F: Callable[[Any, Any], Any], Zvar: Any, t: Any, h: Any, ns: int) -> Any
         return step
 
     t0, Zvar = t, np.positive(Zvar)  # a list becomes an array, and anything else stays as it is
+    if isinstance(Zvar, np.ndarray) and Zvar.dtype.kind in "iu":  # F might fill np.zeros_like(Zvar), and lose fractions
+        Zvar = Zvar.astype(float if isinstance(h, int | float | complex | np.number) else object)
     for i in range(1, _whole(ns, "the number of steps ns") + 1):
-        Aa = hF(Zvar, t)
+        Aa = hF(+Zvar, t)  # a copy, in case F writes into it
         Bb = hF(Zvar + Aa / 2, t + h / 2)
         Cc = hF(Zvar + Bb / 2, t + h / 2)
         Dd = hF(Zvar + Cc, t + h)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ._branches import report
 from ._cuts import CUTS, on_cut, require_side
 from ._kinds import classify, each, is_sympy, join
 from ._limits import Array
@@ -64,6 +65,8 @@ def _by_series(
 
         u = Pyramid(classify(u)[0][..., None], "x")
     u = gather(u)
+    if cut and u._kind.is_complex:
+        report("special function", u)
     for entry in on_cut(CUTS["log"], u) if cut else ():
         require_side(entry, "imag", 1, name)
     kind, points = u._kind, np.asarray(u.coefficients[..., 0])

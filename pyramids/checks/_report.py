@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..algebra._display import Table, monomial
 from ..algebra._kinds import is_sympy
+from ..algebra._pickling import Portable
 
 
 class Row(NamedTuple):
@@ -19,7 +20,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(Portable):
     """The result of `cross_check`. It shows as a table, and is true if `ok` is.
 
     `max_error` is the largest absolute error. `identical` says whether exact coefficients agree exactly; it is None for

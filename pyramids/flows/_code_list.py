@@ -5,12 +5,14 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from ..algebra._arithmetic import Arithmetic, whole_exponent
+from ..algebra._arithmetic import whole_exponent
 from ..algebra._display import number
-from ..algebra._kinds import Kind, classify
+from ..algebra._kinds import Kind, classify, each
+from ..algebra._limits import Array
 from ..algebra._operand import Operand
 from ..algebra._storage import Storage
-from ._right_side import entries_of
+from ._right_side import advice, entries_of
+from ._types import RightSide
 
 SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 
@@ -19,21 +21,12 @@ class RecordingError(TypeError):
     """F does something that a code list cannot hold."""
 
 
-def watch_sign(signs: dict[int, Any], line: int, u: Any) -> None:
-    """A recorded abs or sign stands for a real argument, and its series in the deviations holds on one side of 0."""
-    value = u.value if isinstance(u, Storage) else u
-    if classify(value)[1].is_complex:
-        raise RecordingError("F cannot be recorded as a code list: abs and sign of a complex number are not analytic.")
-    deviates = isinstance(u, Arithmetic) and not u._kind.parameters and not u._is_constant()
-    if deviates and signs.setdefault(line, bool(value > 0)) != bool(value > 0):
-        raise ValueError("the argument of abs or sign passes through 0, so the flow has no Taylor series")
-
-
 class Line(NamedTuple):
     """One operation on the results of earlier lines.
 
     `op` is "state" (`data` is its number), "time", "constant" (`data` is its value), "add", "sub", "mul", "div", "neg",
     "sign", "arctan2", or a function in the table of rules. "power" and "exponential" have a constant second input.
+    A list made for a complex state may also hold "real", "imag" and "conjugate".
     """
 
     op: str
@@ -103,10 +96,10 @@ class Node(Operand):
         return (self * other.log()).exp() if isinstance(other, Operand) else self._record("exponential", self, other)
 
     def sign(self) -> Any:
-        return self._record("sign", self)
+        return self / abs(self) if self.code.is_complex else self._record("sign", self)
 
     def __abs__(self) -> Any:
-        return self.sign() * self
+        return self.real.hypot(self.imag) if self.code.is_complex else self.sign() * self
 
     def arctan2(self, other: Any) -> Any:
         return self._record("arctan2", self, other)
@@ -116,11 +109,23 @@ class Node(Operand):
 
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
 
-    @property
-    def real(self) -> Any:
-        self.code.refuse("it takes a real or an imaginary part, which is not analytic")
+    def _part(self, name: str) -> "Node":
+        if not self.code.is_complex:
+            self.code.refuse("it takes a real or an imaginary part, or a conjugate, which is not analytic")
+        return self._record(name, self)
 
-    imag = real
+    @property
+    def real(self) -> "Node":
+        return self._part("real")
+
+    @property
+    def imag(self) -> "Node":
+        return self._part("imag")
+
+    def conjugate(self) -> "Node":
+        return self._part("conjugate")
+
+    conj = conjugate
 
     def __float__(self) -> float:
         self.code.refuse("it turns the state or the time into a float, as math.sin does. Use np.sin and its like")
@@ -131,8 +136,27 @@ class Node(Operand):
         return self.code.name(self.index)
 
 
+class ComplexNodes(np.ndarray):
+    """A complex state, while F is recorded. NumPy would take a plain array of objects for real without asking it."""
+
+    @property  # type: ignore[misc]
+    def real(self) -> Array:
+        return each(lambda node: node.real, np.asarray(self))
+
+    @property  # type: ignore[misc]
+    def imag(self) -> Array:
+        return each(lambda node: node.imag, np.asarray(self))
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if function is np.linalg.norm and len(args) == 1 and not options:
+            return (self.real**2 + self.imag**2).sum().sqrt()
+        return super().__array_function__(function, types, args, options)
+
+
 class CodeList:
     """A right side as a list of single operations, with repeated ones shared. Made by `code_list`."""
+
+    is_complex = False  # whether it was made for a complex state, which can be taken apart since the time is real
 
     def __init__(self) -> None:
         self.lines: list[Line] = []
@@ -201,14 +225,23 @@ def code_list(F: Callable[..., Any], m: int, args: tuple[Any, ...] = ()) -> Code
     v4 = v2 - v3
     z1' = v4
     """
+    return record(lambda z, t: F(z, t, *args), m)
+
+
+def record(F: RightSide, m: int, is_complex: bool = False) -> CodeList:
     code = CodeList()
+    code.is_complex = is_complex
     z = np.array([code.node(Line("state", data=a)) for a in range(m)], dtype=object)
+    t = code.node(Line("time"))
     try:
-        result = F(z, code.node(Line("time")), *args)
+        result = F(z.copy().view(ComplexNodes) if is_complex else z.copy(), t)
         if code.refusal:
             raise code.refusal
     except (TypeError, AttributeError, ValueError) as error:
         why = code.refusal or f"it uses something beyond the elementary functions ({error})"
-        raise RecordingError(f"F cannot be recorded as a code list: {why}. method='dop853' needs none.") from error
+        hint = advice(error, F, z, t)
+        raise RecordingError(
+            f"F cannot be recorded as a code list: {why}.{hint} method='dop853' needs none."
+        ) from error
     code.outputs = [code.lift(entry).index for entry in entries_of(result, m)]
     return code

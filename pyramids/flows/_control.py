@@ -1,40 +1,33 @@
-"""Step control that watches every coefficient, shared by the adaptive integrators."""
+"""How much error each coefficient may have in one step.
 
-import warnings
-from collections.abc import Callable, Sequence
-from typing import Any
+Every coefficient is measured against its own size, so that units cannot matter, and a small one keeps its digits
+beside a large one. That alone would stall a run in three ways, and each has its remedy.
+
+- A coefficient that starts from zero grows like a power of the time, and a high power is wrong by the same fraction
+  however short the first step is. It is measured against its *promise*: the size that a scout finds a little ahead.
+- A *blank* coefficient is 0 because its terms cancel, and holds only the method's errors. It is allowed the error
+  that it inherits from the tolerance of the others.
+- Rounding errors in F do not shrink faster than the step. They are measured, and set a *floor*.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra._limits import Array
-from ..algebra._monomials import count, degrees
-from ..algebra._storage import gather, holds_pyramid
+from ._clock import Clock
+from ._failures import IntegrationError, IntegrationOverflow
+from ._noise import inherited_error, rounding_noise, spread
+from ._scout import look_ahead
+from ._stepper import Trial
+from ._types import Rate, Time
+
+__all__ = ["Control", "IntegrationError", "IntegrationOverflow", "Verdict", "checked_tolerance"]  # as pickles name them
+
+NOISE_MARGIN = 200  # a measurement of noise is one random sample, and may be far too small
 
 
-class IntegrationError(ArithmeticError):
-    """The solution cannot be continued past the time `t`.
-
-    >>> try:
-    ...     pyr.taylor_map(lambda z, t: [z[0] ** 2], [1], (0, 2), order=1)
-    ... except pyr.IntegrationError as error:
-    ...     print(round(error.t, 6))
-    1.0
-    """
-
-    def __init__(self, message: str, t: Any = None) -> None:
-        super().__init__(message)
-        self.t = t
-
-
-class IntegrationOverflow(IntegrationError, OverflowError):
-    """The solution is no longer finite."""
-
-
-def at_time(t: Any) -> str:
-    return f"t = {t:.10g}" if isinstance(t, float | int) else f"t = {t}"
-
-
-def checked_tolerance(tol: Any, bits: int) -> float:
+def checked_tolerance(tol: float | None, bits: int) -> float:
     """The tolerance, which by default is 1e-12 for floats, and four digits short of the precision for mpmath."""
     smallest = max(2.0**-bits, 1e-300)
     if tol is None:
@@ -44,107 +37,131 @@ def checked_tolerance(tol: Any, bits: int) -> float:
     return float(tol)
 
 
+class Verdict(NamedTuple):
+    ratio: float  # the worst error, as a fraction of what is allowed; infinite if the trial is not finite
+    worst: int  # the position of that coefficient in the flattened state
+    weight: float  # the part of the trial's error estimate that is taken to be real
+    allowed: Array
+
+
 class Control:
-    """Judges errors, counts steps, and stops a run that cannot go on.
+    """Judges the trials of one run, whose method has errors that shrink like h^power."""
 
-    An error in a coefficient is measured against the largest coefficient of its degree in its own pyramid, or against
-    `floor` for that degree if this is larger. A floor is needed because the higher degrees start from zero.
-    """
+    def __init__(self, rate: Rate, clock: Clock, state: Array, tol: float, power: int, horizon: Time) -> None:
+        self.rate, self.clock, self.tol, self.power, self.horizon = rate, clock, tol, power, horizon
+        nothing = 0 * abs(state)
+        # Below the smallest normal float there are no digits to keep. mpmath numbers only need this to be above 0.
+        self.tiny = np.finfo(float).tiny if state.dtype != object else (nothing.flat[0] + 2) ** -(10**9)
 
-    def __init__(
-        self, like: Any, span: Any, tol: float, max_steps: int, max_step: Any = None, progress: Any = None
-    ) -> None:
-        _, m, p, _ = gather(like)._space if holds_pyramid(like) else (None, 1, 0, 1)
-        self.degrees, self.starts = degrees(m, p), [count(m, d - 1) for d in range(p + 1)]
-        if max_step is not None and not max_step > 0:
-            raise ValueError(f"max_step must be positive; got {max_step}")
-        self.first, self.max_step = self.sizes(like), max_step and float(max_step)
-        self.floor: Array = np.ones(p + 1)
-        self.floor[0] = np.clip(self.first[:, 0].max() or 1, 1e-290 / tol, 1)
-        self.span, self.tol, self.max_steps, self.progress = abs(float(span)), tol, max_steps, progress
-        self.steps, self.trouble = 0, ""
-        self.shortest, self.too_short = self.span, 0.0
+        self.promise: Array | None = None
+        self._promised_until: Time = None
 
-    @property
-    def longest(self) -> float:
-        """The longest Runge-Kutta step. Without a limit, steps would grow where nothing happens, and miss a pulse."""
-        return self.max_step or self.span / 20
+        self.blank: Array | None = None
+        self.inherited = self._last_inherited = self._all_inherited = nothing
 
-    def sizes(self, x: Any) -> Array:
-        """The largest coefficient of each degree, for numbers, pyramids, or an array of their coefficients."""
-        c = gather(x)._c if holds_pyramid(x) else np.asarray(x)
-        return np.maximum.reduceat(
-            np.asarray(np.abs(c), dtype=float).reshape(-1, len(self.degrees)), self.starts, axis=-1
-        )
+        self.floor: Array | None = None
+        self._floor_share = nothing  # the floor, as a fraction of the size when it was measured
 
-    def allowed(self, *states: Any) -> Array:
-        """The error that each degree of each component may have."""
-        scale = self.floor
-        for state in states:
-            scale = np.maximum(scale, self.sizes(state))
-        return self.tol * scale
+    def due(self, size: Array) -> Array:
+        """The errors that are within the tolerance, and need not be followed any further."""
+        if self.promise is not None:
+            size = np.maximum(size, self.promise)
+        return self.tol * size if self.blank is None else np.maximum(self.tol * size, self.inherited)
 
-    def error(self, estimate: Any, *states: Any) -> float:
-        """An error estimate as a fraction of what is allowed. It is infinite for anything that is not finite."""
-        ratio = float(np.max(self.sizes(estimate) / self.allowed(*states)))
-        return ratio if np.isfinite(ratio) else np.inf
+    def allowed(self, size: Array) -> Array:
+        """The errors that a step may have. What is beyond `due` is only forgiven, and `_shadow` follows it."""
+        allowed = self.due(size)
+        if self.floor is not None:
+            allowed = np.maximum(allowed, self._floor_for(size))
+        return allowed + self.tiny
 
-    def guarded(self, F: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-        """F, but giving NaN where it has no series, so that a trial step out of its domain is merely rejected."""
+    def judge(self, trial: Trial) -> Verdict:
+        allowed = self.allowed(trial.size)
+        ratios = _fractions(trial.error, allowed)
+        worst = int(ratios.argmax())  # which finds a NaN first
+        ratio, weight = float(ratios.flat[worst]), 1.0
+        if not ratio < np.inf or not allowed.max() < np.inf:
+            return Verdict(np.inf, worst, weight, allowed)
+        if trial.rough_error is not None and ratio:
+            # Hairer's blend: the more the estimate of order 3 exceeds that of order 5, the more that one exaggerates.
+            weight = ratio / float(np.hypot(ratio, 0.1 * _fractions(trial.rough_error, allowed).max()))
+        return Verdict(ratio * weight, worst, weight, allowed)
 
-        def f(z: Any, t: Any) -> Any:
-            try:
-                return F(z, t)
-            except (ValueError, ArithmeticError) as error:
-                if holds_pyramid(z) or np.asarray(z).dtype == object:
-                    raise IntegrationError(f"F failed at {at_time(t)}: {error}", t) from error
-                self.trouble = self.trouble or f"F failed: {error}"
-                return np.full_like(z, np.nan)
+    def scout(self, z: Array, reading: Time, farthest: Time, young: Array, shows_all_rates: bool) -> Time:
+        """Find promises for the young coefficients, and the blank ones among them. The result is how far they hold."""
+        young = young if self.blank is None else young | self.blank
+        outlook = look_ahead(self.rate, z, reading, farthest, young, shows_all_rates)
+        if outlook is None:
+            return 0
+        self.promise, self._promised_until = outlook.sizes, reading + outlook.reach
+        if outlook.blank.any():
+            self.blank = outlook.blank if self.blank is None else self.blank | outlook.blank
+            self._measure_inherited(outlook.state, self._promised_until, outlook.reach / 2)
+            h = outlook.reach / 2 / self.time_scale(1)
+            self.measure_floor(outlook.state, self._promised_until, h, abs(outlook.state))
+        return outlook.reach
 
-        return f
+    def renew(self, z: Array, reading: Time, h: Time, steps: int) -> None:
+        """Bring the allowances up to date, after a step of length h."""
+        if self.promise is not None and (self._promised_until - reading) * self.clock.way <= 0:
+            self.promise = None
+        if self.blank is not None:
+            self._all_inherited = self._all_inherited + self.inherited
+            if self.promise is None and steps % 8 == 0:
+                self.blank = self.blank & (abs(z) <= 10 * self._all_inherited)  # the others have a value after all
+                self._measure_inherited(z, reading, 2 * self.time_scale(h))
+                self.blank = self.blank if self.blank.any() else None
 
-    def check_step(self, t: Any, h: Any) -> None:
-        self.shortest = min(self.shortest, abs(h))
-        if not abs(h) > max(1e-14 * abs(t), 1e-20 * self.span, self.too_short if self.steps > 100 else 0):
-            why = self.trouble or "The solution may have a singularity there, or F may jump or be NaN."
-            raise IntegrationError(f"the step size collapsed at {at_time(t)}. {why}", t)
+    def _measure_inherited(self, z: Array, reading: Time, duration: Time) -> None:
+        assert self.blank is not None
+        try:
+            inherited = inherited_error(self.rate, z, reading, duration, self.tol, self.blank)
+        except (ValueError, ArithmeticError):  # the errors lead out of F's domain
+            return
+        self.inherited = np.where(self.blank, np.maximum(inherited, self._last_inherited), 0 * inherited)
+        self._last_inherited = inherited
 
-    def check_start(self, rate: Any, t: Any) -> None:
-        if not np.isfinite(self.sizes(rate)).all():
-            raise IntegrationError(f"F is not finite at {at_time(t)}. {self.trouble}".strip(), t)
+    def noise(self, size: Array) -> Array:
+        """The error that rounding in F may make in one step."""
+        return 0 * size if self.floor is None else self._floor_for(size) / NOISE_MARGIN
 
-    def accept(self, t: Any) -> None:
-        self.steps, self.trouble = self.steps + 1, ""
-        if self.progress:
-            self.progress(t)
-        if self.steps > self.max_steps:
-            raise IntegrationError(
-                f"gave up at {at_time(t)} after {self.max_steps:,} steps. The equation may be stiff or F may jump; "
-                "if the run is simply long, raise max_steps.",
-                t,
-            )
+    def _floor_for(self, size: Array) -> Array:
+        """When a coefficient falls, its noise may fall too. So the floor falls with it."""
+        assert self.floor is not None
+        fallen = np.minimum(self.floor, self._floor_share * size)
+        return fallen if self.blank is None else np.where(self.blank, self.floor, fallen)
 
-    def refined(self, run: Callable[[], Sequence[Any]]) -> Sequence[Any]:
-        """Run, and run again with lower floors while some degree of the results turns out far below its floor.
+    def measure_floor(self, z: Array, reading: Time, h: Time, size: Array, kept: float = 1.0) -> None:
+        """Raise the floor to the noise around z, for steps like h. Of the old floor, the fraction `kept` remains."""
+        due = self.due(size)
+        try:
+            floor = NOISE_MARGIN * self._noise_in_step(z, reading, h)
+            floor = spread(self.rate, z, reading, h, floor) if (floor > due).any() else 0 * floor
+        except (ValueError, ArithmeticError):  # the points left F's domain
+            return
+        if self.floor is not None:
+            floor = np.maximum(floor, self._floor_for(size) * kept)
+        self.floor = floor if (floor > due).any() else None
+        self._floor_share = floor / (np.maximum(size, abs(z)) + self.tiny)
 
-        A degree that holds only rounding noise can never be resolved. Then the new run soon fails, because it asks
-        for far shorter or far more steps, and the one before it stands.
+    def _noise_in_step(self, z: Array, reading: Time, h: Time) -> Array:
+        """F may round in long stairs, so the points lie as far apart as leaves smooth differences well below tol.
+
+        A blank coefficient gets a closer look, or a fast oscillation would pass for its noise. It has no digits to
+        lose, so its floor need not shrink with a very short step.
         """
-        results = run()
-        for _ in range(4):
-            every = np.array([self.sizes(state) for state in results])
-            sizes = (every * (every != self.first).any(axis=(0, 2))[:, None]).max(axis=1)  # of the components that move
-            smallest = np.where(sizes > 0, sizes, np.inf).min(axis=0)
-            if (smallest > 0.01 * self.floor).all():
-                break
-            self.floor = np.clip(smallest, 1e-290 / self.tol, self.floor)
-            self.steps, self.max_steps = 0, min(self.max_steps, 10 * self.steps + 10_000)
-            self.too_short = 1e-4 * self.shortest
-            try:
-                results = run()
-            except IntegrationError:
-                if self.steps > self.max_steps:
-                    message = "some degrees are too small to be resolved, and are good to tol only in absolute terms"
-                    warnings.warn(message, stacklevel=4)
-                break
-        return results
+        wide = min(self.time_scale(abs(h)) * (1e-5 * self.tol) ** 0.25, abs(h) / 12)
+        noise = rounding_noise(self.rate, z, reading, wide) * abs(h)
+        if self.blank is None:
+            return noise
+        length = max(abs(h), self.horizon / 1e4)
+        close = rounding_noise(self.rate, z, reading, 1e-6 * self.time_scale(length))
+        return np.where(self.blank, close * length, noise)
+
+    def time_scale(self, h: Time) -> Time:
+        """The time in which the solution changes by its own size, if h is the step that the tolerance allows."""
+        return h * self.tol ** (-1 / self.power) / 6
+
+
+def _fractions(error: Array, allowed: Array) -> Array:
+    return (abs(error) / allowed).astype(float, copy=False)

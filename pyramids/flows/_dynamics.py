@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..algebra._kinds import COMPLEX, FLOAT, each, join
 from ..algebra._limits import Array, require_memory, whole
+from ..algebra._pickling import portable
 from ..algebra._pyramid import Pyramid, variables
 from ..algebra._storage import stored_together
 from ..algebra._substitution import evaluate
@@ -31,6 +32,12 @@ class Orbits(NamedTuple):
     @property
     def escaped(self) -> Array:
         return self.escaped_at >= 0
+
+    def __copy__(self) -> Orbits:
+        return self
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Orbits, (portable(self.points), self.escaped_at)
 
 
 def require_numbers(M: TaylorMap, what: str) -> None:

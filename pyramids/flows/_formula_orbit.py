@@ -10,9 +10,9 @@ import numpy as np
 from ..algebra._kinds import Kind
 from ..algebra._limits import Array
 from ..recipe import RK4
-from ._control import IntegrationError, at_time
+from ._failures import IntegrationError, at_time
 from ._formula_switches import Numerical, Switches, holds_complex
-from ._runge_kutta import rkf45
+from ._rkf45 import rkf45
 
 if TYPE_CHECKING:
     from sympy import Expr, Symbol

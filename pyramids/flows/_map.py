@@ -86,8 +86,8 @@ class TaylorMap:
 
         Only `taylor_map(..., check=True)` makes one. It is None for any other map, and for a map made from this one.
 
-        >>> M = pyr.taylor_map(lambda z, t: [z[0]], [1], (0, 1), order=1, steps=10, check=True)  # doctest: +SKIP
-        >>> print(f"{M.error[0, 0]:.1e} {np.e - M.value[0]:.1e}")  # doctest: +SKIP
+        >>> M = pyr.taylor_map(lambda z, t: [z[0]], [1], (0, 1), order=1, steps=10, check=True)
+        >>> print(f"{M.error[0, 0]:.1e} {np.e - M.value[0]:.1e}")
         2.1e-06 2.1e-06
         """
         return np.broadcast_to(self._error, self._error.shape) if hasattr(self, "_error") else None

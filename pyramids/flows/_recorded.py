@@ -4,9 +4,9 @@ Repeated operations are shared. Whatever stays constant through the run is worke
 component whose rate is zero, such as Duffing's third. Such constants have few terms, and products skip the rest.
 """
 
-import operator
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,14 @@ from ..algebra._limits import Array, memory_limit
 from ..algebra._monomials import boxes
 from ..algebra._pyramid import Pyramid
 from ..recipe import RK4
-from ._code_list import CodeList, Node, code_list, watch_sign
+from ._code_list import CodeList, Node, code_list
+from ._decisions import AT_ZERO, BRANCHINGS
+from ._faithful import ARITHMETIC, is_faithful
 from ._right_side import on_arrays
+from ._switches import Switches
+from ._types import RightSide, Time
 
-_ARITHMETIC: dict[str, Any] = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv}
-_ARITHMETIC |= {"neg": operator.neg, "power": operator.pow, "exponential": lambda u, r: r**u}
+Note = Callable[[list[float]], None]
 
 
 def _by_matrix(m: int, p: int, L: int) -> Callable[[Array, Array], Array]:
@@ -45,9 +48,12 @@ def _by_matrix(m: int, p: int, L: int) -> Callable[[Array, Array], Array]:
 
 
 class Recording:
-    """A code list with its constants worked out. `values` holds those, and None for every line that varies."""
+    """A code list with its constants worked out. `values` holds those, and None for every line that varies.
 
-    def __init__(self, code: CodeList, state: Any) -> None:
+    If there is a `note`, each run gives it the clearances of the lines that choose a branch.
+    """
+
+    def __init__(self, code: CodeList, state: Any, note: Note | None = None) -> None:
         self.lines, self.outputs, self.space = code.lines, code.outputs, state._space
         self.values: list[Any] = []
         self.is_series: list[bool] = []
@@ -61,7 +67,7 @@ class Recording:
             elif op == "state" and still[data]:
                 value = state[data]
             elif inputs and all(x is not None for x in known):
-                value = (_ARITHMETIC.get(op) or partial(call, op))(*known)
+                value = (ARITHMETIC.get(op) or partial(call, op))(*known)
             self.values.append(value)
             varies = op == "state" or any(self.is_series[j] for j in inputs)
             self.is_series.append(varies if value is None else isinstance(value, Pyramid))
@@ -69,7 +75,10 @@ class Recording:
         _, m, p, L = self.space
         self.cost = len(self.steps) * (500 + pairs(m, p) / 4)
         self.multiply = _by_matrix(m, p, L) if L <= 170 else lambda u, v: product(u, v, m, p, FLOAT)
-        self.signs: dict[int, Any] = {}
+        self.note = note
+        branching = [self.lines[i] for i in self.steps if self.is_series[i] and self.lines[i].op in BRANCHINGS]
+        self.watched = [(op, inputs[: 2 if op == "arctan2" else 1]) for op, inputs, _ in branching if note]
+        self.arguments_are_clearances = all(op in AT_ZERO for op, _ in self.watched)
         self.bare = [getattr(value, "_c", value) for value in self.values]
         self.operations = [(i, self._operation(i), self.lines[i].inputs) for i in self.steps]
 
@@ -97,18 +106,26 @@ class Recording:
         if op == "mul" and all(series):
             return self.multiply
         if op in ("mul", "neg") or (op in ("add", "sub") and all(series)):
-            return _ARITHMETIC[op]
-        function = _ARITHMETIC.get(op) or partial(call, op)
-        if op == "sign" and self.is_series[i]:
-            function = lambda u: watch_sign(self.signs, i, u) or u.sign()  # type: ignore[func-returns-value]
+            return ARITHMETIC[op]
+        function = ARITHMETIC.get(op) or partial(call, op)
         if not self.is_series[i]:
             return getattr(np, op) if op in _program.FUNCTIONS and hasattr(np, op) else function
         return lambda *x: function(*(Pyramid._make(c, self.space, FLOAT) if s else c for c, s in zip(x, series)))._c
+
+    def _note_clearances(self, values: list[float]) -> None:
+        """Note the clearances, from the values of the watched lines' arguments, all in a row."""
+        assert self.note
+        if not self.arguments_are_clearances:
+            row = iter(values)
+            values = [BRANCHINGS[op].clearance(*islice(row, len(inputs))) for op, inputs in self.watched]
+        self.note(values)
 
     def with_numpy(self, c: Array, t: float) -> Array:
         values = [*c, np.float64(t), *self.bare[len(c) + 1 :]]  # a code list begins with the state and the time
         for i, operation, inputs in self.operations:
             values[i] = operation(*[values[j] for j in inputs])
+        if self.watched:
+            self._note_clearances([float(values[j].flat[0]) for _, inputs in self.watched for j in inputs])
         rates = np.zeros(c.shape)
         for a, i in enumerate(self.outputs):
             rates[a if self.is_series[i] else (a, 0)] = values[i]
@@ -124,14 +141,16 @@ class Recording:
 
     def compiled(self) -> Any:
         """The same as one call into the kernels, giving None for a result that is not finite. False if it
-        is too large, or has signs to watch.
+        is too large, or takes the sign of a series.
         """
         if any(self.lines[i].op == "sign" and self.is_series[i] for i in self.steps):
             return False
         m, series = len(self.outputs), [i for i, value in enumerate(self.values) if isinstance(value, Pyramid)]
         program = _program.Program(m, len(series))
+        watched = [j for _, inputs in self.watched for j in inputs]
+        wanted = self.outputs + watched
         place = {i: i for i in range(m + 1)} | {i: m + 1 + n for n, i in enumerate(series)}
-        last_use = {j: i for i in self.steps for j in self.lines[i].inputs} | dict.fromkeys(self.outputs)
+        last_use = {j: i for i in self.steps for j in self.lines[i].inputs} | dict.fromkeys(wanted)
         for i, value in enumerate(self.values):
             if isinstance(value, float) and i in last_use:
                 place[i] = program.emit(_program.NUMBER, number=value)
@@ -142,11 +161,16 @@ class Recording:
         if not tables or 8 * program.registers * self.space.L > memory_limit():
             return False
         constants = np.array([self.values[i]._c for i in series], dtype=float).ravel()
-        run, (code, numbers) = _fast.loaded.run, program.finished([place[i] for i in self.outputs])
+        run, (code, numbers) = _fast.loaded.run, program.finished([place[i] for i in wanted])
 
         def call_once(c: Array, t: float) -> Array | None:
-            result = np.empty(c.shape)
-            return result if run(code, numbers, plain(c), float(t), constants, result, *tables) else None
+            result = np.empty((len(wanted), c.shape[1]))
+            if not run(code, numbers, plain(c), float(t), constants, result, *tables):
+                return None
+            if not watched:
+                return result
+            self._note_clearances(result[m:, 0].tolist())
+            return result[:m]
 
         return call_once
 
@@ -170,38 +194,36 @@ class Recording:
                 return emit(_program.QUOTIENT, *registers)
             return emit(_program.SCALE, registers[0], (1 / values[1]).register)  # type: ignore[operator]
         if op == "arctan2":  # as for Pyramid: the value, plus the angle turned from there
-            y, x = registers
-            across = emit(_program.SUM, emit(_program.SCALE, y, x), emit(_program.SCALE, x, y), number=-1)
-            along = emit(_program.SUM, emit(_program.SCALE, x, x), emit(_program.SCALE, y, y), number=1)
+            (y, x), angle = registers, program.value(op, *values)
+            cos, sin = (program.value(name, angle).register for name in ("cos", "sin"))
+            across = emit(_program.SUM, emit(_program.SCALE, y, cos), emit(_program.SCALE, x, sin), number=-1)
+            along = emit(_program.SUM, emit(_program.SCALE, x, cos), emit(_program.SCALE, y, sin), number=1)
             turn = program.function("arctan", emit(_program.QUOTIENT, across, along))
-            return emit(_program.SUM, turn, program.value(op, *values).register, number=1)
+            turn = emit(_program.SUM, turn, program.value("copy", _program.Value(program, turn)).register, number=-1)
+            return emit(_program.SUM, turn, angle.register, number=1)
         return program.function(op, *registers)
 
 
-def _recording(F: Callable[[Any, Any], Any], state: Any, times: list[float]) -> Recording | None:
-    """F's recording, if it can be made and gives F's own results at some times."""
+def _recording(F: RightSide, state: Pyramid, times: list[Time], note: Note | None) -> Recording | None:
+    """F's recording, if it can be made and gives F's own results."""
     try:
-        recording = Recording(code_list(F, len(state)), state)
-        for t in times:
-            expected = on_arrays(F, state)(state._c, t)
-            if not np.abs(recording.with_numpy(state._c, t) - expected).max() <= 1e-12 * np.abs(expected).max():
-                return None
-            recording.signs.clear()
+        code = code_list(F, len(state))
+        return Recording(code, state, note) if is_faithful(code, F, state, times) else None
     except Exception:  # whatever F does that a recording cannot follow, plain overloading can, or will report
         return None
-    return recording
 
 
 class Accelerated:
-    """F on the coefficients of a float state: through its code list if that can stand for it, and otherwise plainly."""
+    """F on the bare coefficients of a state: through its code list if that can stand for it, and otherwise plainly."""
 
-    def __init__(self, F: Callable[[Any, Any], Any], state: Any, times: list[float]) -> None:
-        self.state, self.overloaded = state, on_arrays(F, state)
-        self.recording = _recording(F, state, times) if state._kind is FLOAT else None
+    def __init__(self, F: RightSide, state: Pyramid, times: list[Time], switches: Switches | None) -> None:
+        self.state, self.overloaded = state, switches.observed if switches else on_arrays(F, state)
+        self.note = switches.calls.append if switches else None
+        self.recording = _recording(F, state, times, self.note) if state._kind is FLOAT else None
         self.compiled: Any = None  # None until the kernels are in use, and False if they cannot help
         self.step: tuple[Any, Any] = (None, None)  # a step size, and the compiled RK4 step of that size
 
-    def __call__(self, c: Array, t: float) -> Array:
+    def __call__(self, c: Array, t: Time) -> Array:
         if self.compiled:
             rates = self.compiled(c, t)
             return self.overloaded(c, t) if rates is None else rates
@@ -212,15 +234,21 @@ class Accelerated:
             return self(c, t)
         return self.recording.with_numpy(c, t)
 
-    def rk4(self, c: Any, t: float, h: float, n: int) -> Array:
-        """The recipe's RK4. It cannot tell a recording from a number, so a whole step of it is recorded too."""
-        if not (self.compiled and self.recording) or n == 1:
-            return RK4(self, c, t, h, n)
-        if self.step[0] != h:
-            code = code_list(partial(RK4, self.recording.replay, h=h, ns=1), len(c))
-            self.step = h, Recording(code, self.state).compiled()
-        start = c
-        for i in range(n):
-            if not self.step[1] or (c := self.step[1](c, t + i * h)) is None:
-                return RK4(self, start, t, h, n)
-        return c
+    def rk4(self, c: Array, t: float, h: float, many: bool) -> Array:
+        """One step of the recipe's RK4, which cannot tell a recording from a number. So if `many` steps of this size
+        are to come, the whole step is recorded and compiled too.
+        """
+        if many and self.compiled and self.recording:
+            if self.step[0] != h:
+                code = code_list(partial(RK4, self.recording.replay, h=h, ns=1), len(c))
+                self.step = h, Recording(code, self.state, self.note and self._note_stages).compiled()
+            if self.step[1] and (new := self.step[1](c, t)) is not None:
+                return new
+        return RK4(self, c, t, h, 1)
+
+    def _note_stages(self, clearances: list[float]) -> None:
+        """Pass on the clearances of a whole recorded step as those of its stages."""
+        assert self.recording and self.note
+        per_stage = len(self.recording.watched)
+        for first in range(0, len(clearances), per_stage):
+            self.note(clearances[first : first + per_stage])

@@ -1,15 +1,18 @@
 """The right side F of a differential equation, in the forms that users give and that integrators need."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..algebra._expand import replace
-from ..algebra._kinds import COMPLEX, FLOAT, is_sympy
+from ..algebra._kinds import COMPLEX, is_sympy
 from ..algebra._limits import Array
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import gather
+from ._failures import at_time, warn
+from ._types import Rate, RightSide, State, Time
 
 
 def entries_of(result: Any, m: int) -> list[Any]:
@@ -58,12 +61,78 @@ def right_side(formulas: Any, state: Sequence[Any], time: Any = None) -> Callabl
     return F
 
 
-def bind(F: Callable[..., Any], args: Any, parameters: Mapping[str, Any]) -> Callable[[Any, Any], Any]:
+def _argument_names(function: Callable[..., object]) -> list[str]:
+    try:
+        return list(inspect.signature(function).parameters)
+    except (TypeError, ValueError):
+        return []
+
+
+def _as_tuple(args: object) -> tuple[object, ...]:
+    return tuple(args) if isinstance(args, list | tuple) else (args,)
+
+
+def bind(F: Callable[..., State], args: object, parameters: Mapping[str, State]) -> RightSide:
     """F as a function of z and t alone."""
     if not callable(F):
         raise TypeError(f"F must be a function F(z, t), or SymPy formulas with `at` as a dict; got {type(F).__name__}")
-    args = tuple(args) if isinstance(args, list | tuple) else (args,)
-    return (lambda z, t: F(z, t, *args, **parameters)) if args or parameters else F
+    more = _as_tuple(args)
+    return (lambda z, t: F(z, t, *more, **parameters)) if more or parameters else F
+
+
+def bind_event(
+    g: Callable[..., State], F: Callable[..., State], args: object, parameters: Mapping[str, State]
+) -> RightSide:
+    """An event or a surface as a function of z and t alone. It gets F's further arguments if it asks for them.
+
+    It asks for `args` by having no defaults for them, or by giving them F's names. It asks for a parameter by name.
+    """
+    if not callable(g):
+        raise TypeError(f"an event or a surface must be a function g(z, t); got {type(g).__name__}")
+    try:
+        own = list(inspect.signature(g).parameters.values())
+    except (TypeError, ValueError):
+        return g
+    takes_any_name = any(p.kind == p.VAR_KEYWORD for p in own)
+    named = {name: x for name, x in parameters.items() if takes_any_name or name in [p.name for p in own[2:]]}
+    further = [p for p in own[2:] if p.name not in named and p.kind not in (p.KEYWORD_ONLY, p.VAR_KEYWORD)]
+    asks = any(p.kind == p.VAR_POSITIONAL for p in own) or any(
+        p.default is p.empty or p.name in _argument_names(F)[2:] for p in further[:1]
+    )
+    return bind(g, args if asks else (), named)
+
+
+def warn_of_swapped_arguments(F: object) -> None:
+    """SciPy's F(t, y) often runs without an error when it is called as F(y, t), and gives another equation."""
+    names = _argument_names(F)[:2] if callable(F) else []
+    if len(names) == 2 and names[0] in ("t", "time") and names[1] not in ("t", "time"):
+        warn(f"F takes ({', '.join(names)}), but it is called with the state first and the time second, as F(z, t)")
+
+
+def advice(error: Exception, F: RightSide, z: State, t: Time) -> str:
+    """What to write instead, if F(z, t) failed by one of the usual slips, and otherwise nothing."""
+    text = f"{error} {error.__cause__}"
+    if "item assignment" in text:
+        return " F must not write into z: return a new list."
+    if "setting an array element" in text or "converts to float" in text or "into a float" in text:
+        return " If F fills an array, make that with np.zeros_like(z), not np.zeros(n), or return a list."
+    if isinstance(error, TypeError | IndexError):
+        try:
+            entries_of(F(t, z), len(z))
+        except Exception:  # whatever goes wrong, swapping is no cure
+            return ""
+        return " F seems to take the time first, as in SciPy. Write it as F(z, t), with the state first."
+    return ""
+
+
+def first_rate(F: RightSide, z: State, t: Time, call: RightSide | None = None) -> State:
+    """F(z, t), or `call(z, t)` which wraps it, with advice added to an error."""
+    try:
+        return (call or F)(z, t)
+    except (TypeError, ValueError, IndexError, ZeroDivisionError) as error:
+        hint = advice(error, F, z, t)
+        error.args = (f"at {at_time(t)}: {str(error).rstrip('.') + '.' if hint else error}{hint}",)
+        raise
 
 
 def on_pyramids(F: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -90,11 +159,21 @@ def on_pyramids(F: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return rate
 
 
-def on_arrays(F: Callable[[Any, Any], Any], like: Any) -> Callable[[Array, float], Array]:
-    """F as a function of the float coefficients of the state, by plain overloading."""
+def on_arrays(F: RightSide, like: Pyramid) -> Rate:
+    """F as a function of the bare coefficients of an inexact state, by plain overloading."""
     rate = on_pyramids(F)
 
-    def f(c: Array, t: float) -> Array:
-        return rate(Pyramid._make(c, like._space, COMPLEX if c.dtype.kind == "c" else FLOAT), t)._c
+    def f(c: Array, t: Time) -> Array:
+        kind = COMPLEX if c.dtype.kind == "c" else like._kind
+        result = rate(Pyramid._make(c, like._space, kind), t)
+        if result._kind.is_complex and not kind.is_complex:
+            if not kind.native:
+                raise became_complex(t)
+            kind = COMPLEX
+        return result._as(like._space, kind)
 
     return f
+
+
+def became_complex(t: Time) -> TypeError:
+    return TypeError(f"F became complex at {at_time(t)}. Make the initial values complex, by adding 0j.")

@@ -1,16 +1,16 @@
-"""Adaptive Runge-Kutta integration: Fehlberg's pair of orders 4 and 5, and SciPy's DOP853."""
+"""Fehlberg's pair of Runge-Kutta methods, of orders 4 and 5."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from math import lcm
-from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import classify
 from ..algebra._limits import Array
-from ..algebra._storage import gather, holds_pyramid
-from ._control import Control, at_time, checked_tolerance
+from ._clock import Clock
+from ._equation import Equation
+from ._stages import Stages
+from ._stepper import Departure, Trial, cubic, size_over_step
+from ._types import RightSide, State, Time
 
 
 def _row(text: str) -> list[Fraction]:
@@ -36,98 +36,53 @@ def _whole_numbers(row: list[Fraction]) -> tuple[list[int], int]:
     return [int(x * denominator) for x in row], denominator
 
 
-_ROWS = [_whole_numbers(row) for row in [*STAGES[1:], FIFTH, [a - b for a, b in zip(FIFTH, FOURTH)]]]
+_DIFFERENCE = [a - b for a, b in zip(FIFTH, FOURTH)]
+_ROWS = [_whole_numbers(row) for row in [*STAGES[1:], FIFTH, _DIFFERENCE]]
+_FLOAT_TIMES = [float(c) for c in TIMES]
+_FLOAT_STAGES = np.array([row + [0] * (6 - len(row)) for row in STAGES], dtype=float)
+_STEP_AND_ERROR = np.array([FIFTH, _DIFFERENCE], dtype=float)
 
 
-def fehlberg_step(F: Callable[[Any, Any], Any], Z: Any, t: Any, h: Any) -> tuple[Any, Any]:
-    """One step: the new state, of order 5, and its difference from the one of order 4. It only adds and scales."""
+def fehlberg_step(F: RightSide, Z: State, t: Time, h: Time, first: State = None) -> tuple[State, State]:
+    """One step: the new state, of order 5, and its difference from the one of order 4. It only adds and scales.
 
-    def mix(row: tuple[list[int], int]) -> Any:
-        first, *others = (n * k for n, k in zip(row[0], K) if n)
-        return sum(others, first) / row[1]
+    `first` is F(Z, t), if that is known already.
+    """
+    K = [F(Z, t) if first is None else first]
 
-    K = [np.multiply(h, F(Z, t))]
+    def mix(row: tuple[list[int], int]) -> State:
+        numerators, denominator = row
+        terms = [k * (h * n / denominator) for n, k in zip(numerators, K) if n]
+        return sum(terms[1:], terms[0])
+
     for c, row in zip(TIMES[1:], _ROWS):
-        K.append(np.multiply(h, F(Z + mix(row), t + h * c.numerator / c.denominator)))
+        K.append(F(Z + mix(row), t + h * c.numerator / c.denominator))
     return Z + mix(_ROWS[-2]), mix(_ROWS[-1])
 
 
-def fehlberg(F: Callable[[Any, Any], Any], Z: Any, t: Any, end: Any, control: Control) -> Any:
-    F, h = control.guarded(F), (end - t) / 64
-    control.check_start(F(Z, t), t)
-    while t != end:
-        h = h * min(1, control.longest / abs(h))
-        last = abs(1.01 * h) >= abs(end - t)
-        h = end - t if last else h
-        new, difference = fehlberg_step(F, Z, t, h)
-        error = control.error(difference, Z, new)
-        if error <= 1:
-            Z, t = new, end if last else t + h
-            control.accept(t)
-        h *= min(5, max(0.2, 0.9 * (error + 1e-300) ** -0.2))
-        if t != end and (error > 1 or not last) and h != 0 and abs(h) < abs(end - t):
-            control.check_step(t, h)
-    return Z
+class Fehlberg:
+    power, longest_share = 5, 1 / 20
 
+    def __init__(self, equation: Equation, clock: Clock, tol: float) -> None:
+        self.rate, self.tol = clock.timed(equation.rate), tol
 
-def dop853(F: Callable[[Array, float], Array], Z: Array, t: float, end: float, control: Control) -> Array:
-    """SciPy's solver takes the steps. Before each one it is told what every coefficient is allowed."""
-    from scipy.integrate import DOP853
+    def depart(self, z: Array, reading: Time) -> Departure:
+        first = self.rate(z, reading)
+        return Departure(first, lambda h: self._attempt(z, first, reading, h))
 
-    def allowed(y: Array) -> Array:
-        # SciPy limits a root mean square. With the factor sqrt(n) that limits every single entry.
-        return control.allowed(y)[:, control.degrees].ravel() / np.sqrt(y.size)
+    def _attempt(self, z: Array, first: Array, reading: Time, h: Time) -> Trial:
+        if z.dtype == object:
+            new, error = fehlberg_step(self.rate, z, reading, h, first)
+        else:  # the same step, but faster
+            stages = Stages(self.rate, _FLOAT_TIMES, _FLOAT_STAGES, z, first, reading, h)
+            stages.take(range(1, 6))
+            change, error = stages.sums(_STEP_AND_ERROR)
+            new = z + change
+        last: list[Array] = []  # the rate at the end, which is seldom needed
 
-    F, shape = control.guarded(F), Z.shape
-    control.check_start(F(Z, t), t)
+        def path(offset: Time) -> Array:
+            if not last:
+                last.append(self.rate(new, reading + h))
+            return cubic(z, first, new, last[0], h)(offset)
 
-    def f(t: float, y: Array) -> Array:
-        if (rate := F(y.reshape(shape), t)).dtype != y.dtype:
-            raise TypeError(f"F became complex at {at_time(t)}. Make the initial values complex, by adding 0j.")
-        return rate.ravel()
-
-    solver = DOP853(
-        f, t, Z.ravel(), end, rtol=1e-13, atol=allowed(Z), first_step=abs(end - t) / 64, max_step=control.longest
-    )
-    solver.rtol, solver.fun = 0.0, f  # SciPy's two wrappers round f would only cost time
-    while solver.status == "running":
-        solver.atol = allowed(solver.y)
-        solver.step()
-        if solver.status != "finished":
-            control.check_step(solver.t, solver.h_abs if solver.status == "running" else 0)
-        control.accept(solver.t)
-    return solver.y.reshape(shape)
-
-
-def rkf45(F: Callable[[Any, Any], Any], Zvar: Any, t: Any, end: Any, tol: float | None = None) -> Any:
-    """Integrate dZ/dt = F(Z, t) from t to `end` by the Runge-Kutta-Fehlberg method, and return the final Zvar.
-
-    Like `rk4`, this one routine serves a number, a vector, a `Pyramid` and a list of them. The error of each step is
-    held to `tol` (1e-12 for floats) in every coefficient, relative to the size of its degree.
-
-    >>> (z,) = pyr.variables("x", order=2, at=1)
-    >>> pyr.rkf45(lambda z, t: -2 * t * z**2, z, 0, 1)
-    0.5 + 0.25 x - 0.125 x^2 + O(x^3)
-    """
-    Zvar = np.positive(Zvar)
-    kind = gather(Zvar)._kind if holds_pyramid(Zvar) else classify(Zvar)[1]
-    if kind.parameters:
-        raise TypeError("an adaptive method needs numbers to measure its errors. Use rk4 for symbolic coefficients.")
-    t, end = times_for(kind, t, end)
-    if np.shape(F(Zvar, t)) != np.shape(Zvar):
-        raise ValueError(f"F must return the shape of Zvar, {np.shape(Zvar)}; got {np.shape(F(Zvar, t))}")
-    Zvar = Zvar if kind.bits else Zvar * 1.0
-    control = Control(Zvar, end - t, checked_tolerance(tol, kind.bits or 53), max_steps=10**6)
-    with np.errstate(all="ignore"):
-        return control.refined(lambda: [fehlberg(F, Zvar, t, end, control)])[0]
-
-
-def times_for(kind: Any, *times: Any) -> list[Any]:
-    """Times as finite real numbers that suit a kind of coefficient: mpmath numbers for mpmath, and otherwise floats."""
-    try:
-        floats = [float(t) for t in times if not isinstance(t, str)]
-    except TypeError:
-        floats = []
-    if len(floats) != len(times) or not np.isfinite(floats).all():
-        raise ValueError(f"times must be finite real numbers; got {times}")
-    return [t.real for t in kind.take(np.array(times, dtype=object))] if kind.name == "mpmath" else floats
+        return Trial(new, error, size_over_step(z, new - z, self.tol, self.power), path)

@@ -1,30 +1,19 @@
 """The Taylor method: sum the solution's own series in time, step after step."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
-from math import ceil, log
-from typing import Any, NamedTuple
+from contextlib import suppress
+from math import ceil, frexp, log
 
 import numpy as np
 
-from ..algebra._kinds import FLOAT, classify, join
-from ..algebra._limits import Array, whole
-from ..algebra._storage import Storage, gather, holds_pyramid
-from ._code_list import CodeList, code_list
-from ._control import Control, IntegrationError, at_time, checked_tolerance
-from ._events import zeros
-from ._right_side import bind
-from ._runge_kutta import times_for
-from ._time_series import horner, time_series
+from ..algebra._limits import Array
+from ._clock import Clock
+from ._equation import Equation
+from ._solution import Solution, Step
+from ._stepper import Departure, TimeSeries, Trial
+from ._time_series import summed
+from ._types import Time
 
-
-class Step(NamedTuple):
-    """One step, with the series about its start and the state at its end."""
-
-    start: Any
-    end: Any
-    series: list[list[Any]]
-    state: list[Any]
+__all__ = ["Solution", "Step", "Taylor", "order_for"]  # pickles look for the first two here
 
 
 def order_for(tol: float) -> int:
@@ -32,165 +21,77 @@ def order_for(tol: float) -> int:
     return max(4, ceil(-log(tol) / 2) + 2)
 
 
-def _defect(code: CodeList, Z: list[list[Any]], t: Any, offset: Any, signs: dict[int, Any]) -> list[Any]:
-    """By how much the polynomials Z, about t, miss the equation at t + offset."""
-    slopes = horner([[k * c for k, c in enumerate(z)][1:] for z in Z], offset)
-    return [slope - z[1] for slope, z in zip(slopes, time_series(code, horner(Z, offset), t + offset, 1, signs))]
+class Taylor:
+    """The error of a step is taken to be as large as the last two terms of its series.
 
-
-def steps_of(code: CodeList, state: list[Any], t: Any, end: Any, control: Control, order: int) -> Iterator[Step]:
-    """Each step is as long as keeps the last two terms within the tolerance.
-
-    Those terms may vanish by accident, as for z' = t^30, or because a pulse still lies ahead. So a step stands only if
-    the polynomial still obeys the equation at its end, and if the step is long, along the way.
-    """
-    signs: dict[int, Any] = {}
-    while t != end:
-        try:
-            Z = time_series(code, state, t, order, signs)
-        except (ValueError, ArithmeticError) as error:
-            raise IntegrationError(f"F failed at {at_time(t)}: {error}", t) from error
-        terms = {k: [z[k] for z in Z] for k in (1, order - 1, order)}
-        control.check_start(terms[1], t)
-        sizes = [0.9 * control.error(terms[k], state) ** (-1 / k) for k in (order - 1, order) if any(terms[k])]
-        size = min([control.max_step or np.inf, *sizes])
-        while True:
-            if size < abs(end - t):
-                control.check_step(t, size)
-            reached = end if size >= abs(end - t) else t + size if end > t else t - size
-            h, looks = reached - t, ceil(50 * abs(reached - t) / control.span)
-            new = horner(Z, h)
-            try:
-                defects = (_defect(code, Z, t, h * i / looks, signs) for i in range(looks, 0, -1))
-                if all(control.error([x * h / order for x in defect], state, new) <= 4 for defect in defects):
-                    break
-            except (ValueError, ArithmeticError) as error:
-                control.trouble = f"F failed: {error}"
-            size = float(abs(h)) / 2
-        yield Step(t, reached, Z, new)
-        state, t = new, reached
-        control.accept(t)
-
-
-def _values(state: list[Any]) -> list[Any]:
-    return [z.value if isinstance(z, Storage) else z for z in state]
-
-
-def _crossings(event: Callable[..., Any], step: Step) -> Iterator[Any]:
-    """The times in a step at which event(z, t) passes through zero, on the design orbit."""
-    Z = [_values(z) for z in step.series]
-    # At the step's ends the states themselves are used, so that neighbouring steps agree there to the last bit.
-    state = lambda t: _values(step.state) if t == step.end else horner(Z, t - step.start)
-    return zeros(lambda t: event(np.array(state(t)), t), step.start, step.end, getattr(event, "direction", 0))
-
-
-class Solution:
-    """A solution by the Taylor method, made by `taylor_solve`. Call it for the state at any time that it covers.
-
-    `t` holds the ends of the steps, and `z` the states there, a column each. `events` holds, for each event function,
-    the list of times at which it passed through zero.
+    Those terms may vanish by accident, as for z' = t^30, or because a pulse still lies ahead. So the polynomial must
+    also obey the equation at the end of the step, and if the step is long, along the way.
     """
 
-    def __init__(self, start: Any, state: list[Any], steps: list[Step], events: list[list[Any]]) -> None:
-        self._steps, self._first, self._kind, self.events = steps, state, classify(start)[1], events
-        self.t = self._array([start, *(step.end for step in steps)])
-        self.z = self._array([state, *(step.state for step in steps)]).T
+    longest_share = 1.0
 
-    @staticmethod
-    def _array(items: Any) -> Any:
-        if holds_pyramid(items):
-            return gather(items)
-        values, kind = classify(items)
-        return kind.give(kind.take(values))
+    def __init__(self, equation: Equation, clock: Clock, tol: float, order: int | None = None) -> None:
+        assert equation.series is not None
+        self.series, self.rate, self.clock = equation.series, clock.timed(equation.rate), clock
+        self.power = order or order_for(tol)
+        self.fewest_looks = 2 if equation.switches else 1
+        self.unit = _unit_near(clock.span / 64)
 
-    def __call__(self, t: Any) -> Any:
-        if np.ndim(t):
-            return self._array([list(self(one)) for one in t]).T
-        (t,) = times_for(self._kind, t)
-        if not min(self.t[0], self.t[-1]) <= t <= max(self.t[0], self.t[-1]):
-            raise ValueError(f"the solution covers {at_time(self.t[0])} to {at_time(self.t[-1])}; got {at_time(t)}")
-        if not self._steps:
-            return self._array(self._first)
-        way = 1 if self.t[-1] > self.t[0] else -1
-        step = self._steps[min(bisect_left(self._steps, way * t, key=lambda s: way * s.end), len(self._steps) - 1)]
-        return self._array(horner(step.series, -(step.start - t)))
+    def depart(self, z: Array, reading: Time) -> Departure:
+        series = self._series(z, self.clock.time(reading))
+        terms, unit = series
 
-    def series(self, step: int = 0) -> Array:
-        """The Taylor coefficients in time about the start of a step, a row for each component."""
-        return self._array(self._steps[step].series)
+        def best_length(allowed: Array) -> Time:
+            ratios = {k: np.max(abs(terms[k]) / allowed) for k in (self.power - 1, self.power)}
+            return unit * min((0.9 * r ** (-1 / k) for k, r in ratios.items() if 0 < r < np.inf), default=np.inf)
 
-    def __repr__(self) -> str:
-        return f"<Solution from {at_time(self.t[0])} to {at_time(self.t[-1])} in {len(self._steps)} steps>"
+        return Departure(terms[1] / unit, lambda h: self._attempt(series, reading, h), best_length, series)
 
+    def _series(self, z: Array, t: Time) -> TimeSeries:
+        """In seconds, the terms for a femtosecond's motion would overflow. So the unit of time follows the steps."""
+        for _ in range(8):
+            with suppress(OverflowError):
+                terms = self.series(z, t, self.power, self.unit)
+                if z.dtype == object or np.isfinite(terms).all():
+                    return TimeSeries(terms, self.unit)
+            self.unit /= 2**20
+        return TimeSeries(self.series(z, t, self.power, self.unit), self.unit)
 
-def taylor_solve(
-    F: Callable[..., Any],
-    state: Any,
-    span: Sequence[Any],
-    *,
-    tol: float | None = None,
-    order: int | None = None,
-    events: Any = (),
-    args: Any = (),
-    max_step: float | None = None,
-    max_steps: int = 200_000,
-) -> Solution:
-    """Solve dz/dt = F(z, t, *args) by the Taylor method, for a state of floats, mpmath numbers or pyramids.
+    def _attempt(self, series: TimeSeries, reading: Time, h: Time) -> Trial:
+        order, (terms, unit) = self.power, series
+        slopes = [term * k for k, term in enumerate(terms)][1:]
+        self.unit = _unit_near(h)
 
-    `order` is the order in time, chosen from `tol` by default. An event is a function g(z, t) whose zeros are wanted.
-    As in SciPy, g.terminal = True stops the run at the first, and g.direction = 1 or -1 keeps rising or falling ones.
-    `max_step` and `max_steps` are as for `taylor_map`.
+        def path(offset: Time) -> Array:
+            return summed(terms, offset / unit)
 
-    >>> height = lambda z, t: z[0]
-    >>> height.terminal = True
-    >>> flight = pyr.taylor_solve(lambda z, t: [z[1], -1], [0, 2], (0, 100), events=[height])
-    >>> flight(2), flight.events
-    (array([2., 0.]), [[4.0]])
-    """
-    state = list(state) if isinstance(state, list | tuple) or np.ndim(state) else [state]
-    code = code_list(bind(F, args, {}), len(state))
-    everything = state + code.constants()
-    if holds_pyramid(everything):
-        like = gather(everything)[0]
-        kind = join(like._kind, FLOAT)
-        state = list(gather(state, like) + 0.0 * like)
-    else:
-        kind = join(classify(everything)[1], FLOAT)
-        state = [] if kind.parameters else list(kind.take(classify(state)[0]))
-    if kind.parameters:
-        raise TypeError("an adaptive method needs numbers to measure its errors. For symbols, see flow_series.")
-    code.convert(kind)
-    start, end = times_for(kind, *checked_span(span))
-    tol = checked_tolerance(tol, kind.bits)
-    order = order_for(tol) if order is None else whole(order, "the order in time", least=2)
-    control = Control(state, end - start, tol, max_steps, max_step)
-    events, solutions = [events] if callable(events) else list(events), []
+        def defect(offset: Time, state: Array, slope: Array) -> Array:
+            return (slope - self.rate(state, reading + offset)) * (h / (4 * order))
 
-    def run() -> list[Any]:
-        steps: list[Step] = []
-        found: list[list[Any]] = [[] for _ in events]
-        for step in steps_of(code, state, start, end, control, order):
-            hits = [(t, i) for i, event in enumerate(events) for t in _crossings(event, step)]
-            stop = None
-            for t, i in sorted(hits, reverse=bool(end < start)):
-                found[i].append(Solution._array([t]).tolist()[0])
-                if getattr(events[i], "terminal", False):
-                    stop = t
-                    break
-            steps.append(
-                step if stop is None else step._replace(end=stop, state=horner(step.series, stop - step.start))
-            )
-            if stop is not None:
-                break
-        solutions.append(Solution(start, state, steps, found))
-        return [steps[-1].state if steps else state]
-
-    with np.errstate(all="ignore"):
-        control.refined(run)
-    return solutions[-1]
+        x, new = h / unit, path(h)
+        slope = summed(slopes, x) / unit
+        errors = [_times_power(terms[k], x, k) for k in (order - 1, order)] + [defect(h, new, slope)]
+        errors.append(self.clock.epsilon / 4 * summed(abs(terms[2:]), abs(x)) * x * x)  # large terms may cancel
+        looks = max(self.fewest_looks, ceil(50 * abs(h) / self.clock.span))
+        for offset in (h * i / looks for i in range(1, looks)):
+            errors.append(defect(offset, path(offset), summed(slopes, offset / unit) / unit))
+        # A long step can take a coefficient down by many digits. Then its size at the end is what counts.
+        size = np.minimum(np.maximum(abs(terms[0]), abs(new)), 4 * np.maximum(abs(new), abs(slope * h) * 4 / order))
+        return Trial(new, _largest(errors), size, path)
 
 
-def checked_span(span: Any) -> tuple[Any, Any]:
-    if np.shape(span) != (2,):
-        raise ValueError(f"the span must be two times, (start, end); got {span!r}")
-    return span[0], span[1]
+def _unit_near(h: Time) -> Time:
+    """A power of 2, by which floats are scaled without rounding. mpmath numbers cannot overflow, and need none."""
+    return 2.0 ** frexp(h)[1] if isinstance(h, float) else 1
+
+
+def _times_power(term: Array, x: Time, k: int) -> Array:
+    """term x^k, in two halves, since x^k alone may be beyond the floats."""
+    half = np.float64(x) if isinstance(x, float) else x  # which overflows to infinity, where Python's float raises
+    return np.where(term == 0, term, term * half ** (k // 2) * half ** (k - k // 2))
+
+
+def _largest(errors: list[Array]) -> Array:
+    """Entry by entry the one of largest size, or a NaN if there is one."""
+    stacked = np.array(errors)
+    return np.take_along_axis(stacked, abs(stacked).argmax(axis=0)[None], axis=0)[0]

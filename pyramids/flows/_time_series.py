@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..algebra._functions import call
+from ..algebra._kinds import classify
+from ..algebra._limits import Array
 from ..algebra._rules import RULES
-from ..algebra._storage import Storage, gather
-from ._code_list import CodeList, Line, RecordingError, watch_sign
+from ..algebra._storage import Storage
+from ._code_list import CodeList, Line, RecordingError
 
 
 class Functions:
@@ -84,7 +86,13 @@ def _arctan2(y: list[Any], x: list[Any], f: Functions) -> Iterator[Any]:
         yield _over(Eh[k], k)
 
 
-def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f: Functions) -> Iterator[Any]:
+def _sign(u: Any, f: Functions) -> Any:
+    if classify(u.value if isinstance(u, Storage) else u)[1].is_complex:
+        raise RecordingError("F cannot be recorded as a code list: abs and sign of a complex number are not analytic.")
+    return f.sign(u) if u else f.sign(u) / u
+
+
+def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: list[Any], f: Functions) -> Iterator[Any]:
     """The coefficients of one line. Each is asked for once those of its inputs are known to the same order."""
     op, (u, v) = line.op, [*inputs, [], []][:2]
     if op in RULES:
@@ -92,9 +100,12 @@ def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f
     if op == "arctan2":
         return _arctan2(u, v, f)
     rule = {
-        "time": lambda k: 0 if k > 1 else f.one if k else f.one * t,
+        "time": lambda k: 0 if k > 1 else f.one * t[k],
         "constant": lambda k: 0 if k else f.one * line.data,
-        "sign": lambda k: 0 if k else f.sign(u[0]) if u[0] else f.sign(u[0]) / u[0],
+        "sign": lambda k: 0 if k else _sign(u[0], f),
+        "real": lambda k: u[k].real,
+        "imag": lambda k: u[k].imag,
+        "conjugate": lambda k: u[k].conjugate(),
         "add": lambda k: u[k] + v[k],
         "sub": lambda k: u[k] - v[k],
         "neg": lambda k: -u[k],
@@ -104,11 +115,8 @@ def _coefficients(line: Line, own: list[Any], inputs: list[list[Any]], t: Any, f
     return map(rule, range(2**62))
 
 
-def time_series(code: CodeList, state: list[Any], t: Any, order: int, signs: Any = None) -> list[list[Any]]:
-    """Z[a][k], the coefficient of (time - t)^k in component a of the solution through `state`, for k up to `order`.
-
-    `signs` is a dict that lasts for a whole run, for `watch_sign`.
-    """
+def time_series(code: CodeList, state: list[Any], t: Any, order: int, unit: Any = 1) -> list[list[Any]]:
+    """Z[a][k], the coefficient of ((time - t) / unit)^k in component a of the solution through `state`."""
     f, Z = Functions(0 * state[0] + 1), [[z] for z in state]
     series = [Z[line.data] if line.op == "state" else [] for line in code.lines]
     lines = [(line, own) for line, own in zip(code.lines, series) if line.op != "state"]
@@ -116,27 +124,14 @@ def time_series(code: CodeList, state: list[Any], t: Any, order: int, signs: Any
     for k in range(order):
         for i, (line, own) in enumerate(lines):
             if not k:
-                streams.append(_coefficients(line, own, [series[j] for j in line.inputs], t, f))
+                streams.append(_coefficients(line, own, [series[j] for j in line.inputs], [t, unit], f))
             own.append(next(streams[i]))
-            if line.op == "sign" and not k:
-                watch_sign({} if signs is None else signs, i, series[line.inputs[0]][0])
         for z, rate in zip(Z, [series[i][k] for i in code.outputs]):
-            z.append(_over(rate, k + 1))
+            z.append(_over(rate if unit == 1 or type(rate) is int else rate * unit, k + 1))
     return [[0 * f.one if type(c) is int else c for c in z] for z in Z]
 
 
-def require_faithful(code: CodeList, F: Any, state: Any, times: list[Any]) -> None:
-    """Raise unless the code list gives F's own rates for a float state at some times, where F has any."""
-    for t in times:
-        try:
-            expected, ours = F(state, t), gather([z[1] for z in time_series(code, list(state), t, 1)])
-        except (ValueError, ArithmeticError):
-            continue
-        if abs((ours - expected)._c).max() > 1e-9 * abs(expected._c).max() + 1e-12 * abs(state._c).max():
-            raise RecordingError("F cannot be recorded as a code list: it treats a recording unlike a number.")
-
-
-def summed(z: list[Any], h: Any) -> Any:
+def summed(z: list[Any] | Array, h: Any) -> Any:
     """z[0] + z[1] h + z[2] h^2 + ..., by Horner's rule."""
     total = z[-1]
     for c in z[-2::-1]:

@@ -14,8 +14,8 @@ from ..algebra._pyramid import Pyramid
 from ._formula_orbit import WatchedRates, adaptive, in_equal_steps, numerical
 from ._formula_switches import Switches, piecewise
 from ._map import TaylorMap
+from ._problem import checked_span
 from ._right_side import entries_of
-from ._taylor_method import checked_span
 
 Exponents = tuple[int, ...]
 
@@ -37,6 +37,9 @@ class _Expressions(Mapping[Any, Any]):
 
     def __repr__(self) -> str:
         return repr(dict(self))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return dict, (dict(self),)  # SymPy cannot pickle its polynomial rings
 
 
 class VariationalEquations:

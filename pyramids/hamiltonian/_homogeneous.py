@@ -49,7 +49,9 @@ def bracket(df: Array, d: int, dg: Array, e: int, kind: Kind) -> Array:
         count(m - 1, d + e - 2),
     )
     if kind is FLOAT and (kernels := _fast.kernels(2 * F.shape[1] * G.shape[1])):
-        return kernels.homogeneous_sum(F, G, left, right, terms, size)
+        w = kernels.homogeneous_sum(F, G, left, right, terms, size)
+        if np.isfinite(w).all():  # otherwise NumPy does it again, and warns
+            return w
     w = kind.zeros((size,))
     for A, B in [(F, G)] if kind.native else zip(F[:, None], G[:, None]):  # each as a sparse list of its nonzero terms
         rows, columns = (np.flatnonzero(X.astype(bool).any(axis=0)) for X in (A, B))

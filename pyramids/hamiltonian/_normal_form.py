@@ -7,6 +7,7 @@ import numpy as np
 
 from ..algebra._kinds import join
 from ..algebra._limits import Array, require_memory
+from ..algebra._pickling import Portable
 from ..algebra._storage import gather
 from ..flows._map import TaylorMap
 from ._cancellation import warn_of_lost_digits
@@ -66,7 +67,7 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
     return NormalForm(omega, S, H, H._like(np.concatenate(Z)), H._like(np.concatenate(chi)), rotations)
 
 
-class NormalForm:
+class NormalForm(Portable):
     """The result of `normal_form`.
 
     There are three sets of variables, all with the names of H's. The original ones are `matrix` times the diagonal

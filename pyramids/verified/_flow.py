@@ -17,8 +17,8 @@ from ..algebra._linalg import inv
 from ..algebra._monomials import count, exponents
 from ..algebra._pyramid import Pyramid
 from ..algebra._storage import parse_names
+from ..flows._problem import checked_span
 from ..flows._right_side import bind, entries_of
-from ..flows._taylor_method import checked_span
 from ._domain import Domain
 from ._error import VerificationError
 from ._interval import ZERO, Interval, intervals_of

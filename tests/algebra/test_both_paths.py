@@ -92,7 +92,7 @@ def test_evaluation_at_the_edges(on_both_paths, point):
             assert_same(*on_both_paths(outcome(job)), 1e-14)
 
 
-@pytest.mark.parametrize("size", [1e-160, np.inf, np.nan])
+@pytest.mark.parametrize("size", [1e-160, 1e160, np.inf, np.nan])
 def test_brackets_at_the_edges(on_both_paths, size):
     q, p = pyr.variables("q p", 4)
     with np.errstate(all="ignore"):

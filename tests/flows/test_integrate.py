@@ -9,7 +9,11 @@ import sympy as sp
 from oracles import assert_close_by_degree
 
 import pyramids as pyr
+from pyramids.flows import _dop853_table as table
 from pyramids.flows import _runge_kutta as rk
+from pyramids.flows._clock import Clock
+from pyramids.flows._dop853 import Dop853
+from pyramids.flows._equation import Equation
 
 x, y, t, k = sp.symbols("x y t k")
 F = lambda z, t: [-(z[0] ** 2), 2 * z[0] * z[1]]
@@ -78,16 +82,15 @@ def test_fehlberg_tableau():
 
 
 def test_dop853_tableau_and_order():
-    from scipy.integrate import DOP853
+    np.testing.assert_allclose(table.STAGES.sum(axis=1), table.TIMES, atol=1e-14)
+    stepper = Dop853(Equation(lambda z, t: -(1 + t) * z * z, bits=53), Clock(0.0, 1.0, 53), tol=1e-12)
 
-    np.testing.assert_allclose(DOP853.A.sum(axis=1), DOP853.C, atol=1e-14)
+    def error(h, share):
+        trial, s = stepper.depart(np.ones((1, 1)), 0.0).attempt(h), share * h
+        return abs((trial.state if share == 1 else trial.path(s)).item() - 1 / (1 + s + s * s / 2))
 
-    def error(h):
-        solver = DOP853(lambda t, z: z, 0, [1.0], h, first_step=h, rtol=1, atol=1)
-        solver.step()
-        return abs(solver.y[0] - math.exp(h))
-
-    assert math.log2(error(0.8) / error(0.4)) == pytest.approx(9, abs=0.5)
+    assert math.log2(error(0.16, 1) / error(0.08, 1)) == pytest.approx(9, abs=0.5)
+    assert math.log2(error(0.08, 0.4) / error(0.04, 0.4)) == pytest.approx(8, abs=0.5)
 
 
 @pytest.mark.parametrize(("options", "order"), [({"method": "rk4"}, 4), ({"method": "taylor", "time_order": 6}, 6)])

@@ -54,7 +54,7 @@ def test_dense_output_and_events(way):
     times = np.linspace(0, 10 * way, 37)
     np.testing.assert_allclose(solution(times), [np.sin(times), np.cos(times)], atol=1e-11)
     np.testing.assert_allclose(solution.events[0], way * np.pi * np.arange(1, 4), atol=1e-11)
-    np.testing.assert_allclose(solution.events[1], [2 * np.pi * way], atol=1e-11)
+    np.testing.assert_allclose(solution.events[1], [2 * np.pi] if way > 0 else [-np.pi, -3 * np.pi], atol=1e-11)
     with pytest.raises(ValueError, match="covers"):
         solution(11)
 

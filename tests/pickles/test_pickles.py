@@ -16,10 +16,6 @@ from pickles.specimens import MAKERS, plain, seen, third
 import pyramids as pyr
 from pyramids.algebra._pickling import Portable
 
-# These classes pickle bare coefficients as their own libraries do.
-NOT_PORTABLE = {"NormalForm, exact", "Orbits, mpmath", "Report, mpmath", "Solution, mpmath", "VariationalEquations"}
-PORTABLE = [name for name in MAKERS if name not in NOT_PORTABLE]
-
 RELEASED = {
     (path.stem, name): record
     for path in sorted(Path(__file__).parent.glob("release-*.pickle"))
@@ -61,7 +57,7 @@ def test_a_released_pickle_loads_whole_and_works(release, name):
     assert_agree(seen(pickle.loads(data)), expected)
 
 
-@pytest.mark.parametrize("name", PORTABLE)
+@pytest.mark.parametrize("name", MAKERS)
 @pytest.mark.parametrize("duplicate", [lambda x: pickle.loads(pickle.dumps(x)), copy.deepcopy, copy.copy])
 def test_a_duplicate_keeps_every_digit_at_a_low_working_precision(name, duplicate):
     with mpmath.workdps(5):
@@ -77,7 +73,7 @@ class Bare(pickle.Unpickler):
         return super().find_class(module, name)
 
 
-@pytest.mark.parametrize("name", PORTABLE)
+@pytest.mark.parametrize("name", MAKERS)
 def test_a_pickle_names_no_library_that_may_be_missing(name):
     twin = Bare(io.BytesIO(pickle.dumps(specimen(name)))).load()
     assert repr(seen(twin)) == repr(seen(specimen(name)))
