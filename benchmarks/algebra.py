@@ -6,7 +6,7 @@ from sympy.core.cache import clear_cache
 from sympy.polys import ring_series
 
 import pyramids as pyr
-from pyramids.algebra import _limits, _monomials
+from pyramids.algebra._space import _limits, _monomials
 from pyramids.recipe import Tables
 
 from .timing import header, medians, path, row, seconds, verdict

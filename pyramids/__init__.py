@@ -5,10 +5,10 @@
 0.5 + 0.25 x1 - 0.125 x1^2 + 0.0625 x1^3 + O(x1^4)
 """
 
-from .algebra._ddot import ddot
-from .algebra._expand import expand
-from .algebra._functions import absolute as abs
-from .algebra._functions import (
+from . import _pickles
+from .algebra import (
+    Pyramid,
+    apply_series,
     arccos,
     arccosh,
     arcsin,
@@ -16,49 +16,64 @@ from .algebra._functions import (
     arctan,
     arctan2,
     arctanh,
+    besseli,
+    besselj,
+    besselk,
+    bessely,
     cbrt,
     conj,
     cos,
     cosh,
     cot,
     csc,
+    ddot,
     erf,
     erfc,
     exp,
     exp2,
+    expand,
     expm1,
+    gamma,
     hypot,
     imag,
     log,
     log1p,
     log2,
     log10,
+    loggamma,
     real,
     reciprocal,
     sec,
     sign,
     sin,
+    sinc,
     sinh,
     sqrt,
     square,
+    stack,
     tan,
     tanh,
+    variables,
 )
-from .algebra._pyramid import Pyramid, stack, variables
-from .algebra._special import apply_series, besseli, besselj, besselk, bessely, gamma, loggamma, sinc
+from .algebra import absolute as abs
 from .checks import cross_check
 from .files import load, save
-from .flows._code_list import code_list
-from .flows._failures import IntegrationError
-from .flows._integrate import flow_series, taylor_map
-from .flows._map import TaylorMap
-from .flows._poincare import poincare_map
-from .flows._right_side import right_side
-from .flows._rkf45 import rkf45
-from .flows._section import poincare_section
-from .flows._taylor_solve import taylor_solve
-from .flows._variational import VariationalEquations
+from .flows import (
+    IntegrationError,
+    TaylorMap,
+    VariationalEquations,
+    code_list,
+    flow_series,
+    poincare_map,
+    poincare_section,
+    right_side,
+    rkf45,
+    taylor_map,
+    taylor_solve,
+)
 from .recipe import RK4 as rk4
+
+_pickles.forward_old_modules()
 
 __version__ = "0.1.0"
 __all__ = [

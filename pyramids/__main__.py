@@ -8,7 +8,7 @@ import numpy as np
 
 from . import taylor_map
 from ._appendix import EXAMPLES, agrees, compare
-from .algebra._display import Table, monomial
+from .algebra import Table, monomial
 from .systems import duffing
 
 

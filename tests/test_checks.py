@@ -43,8 +43,8 @@ def test_exact_input_must_be_identical():
 
 
 def test_it_does_not_use_our_product(M, monkeypatch):
-    monkeypatch.delattr("pyramids.algebra._arithmetic.product")
-    monkeypatch.delattr("pyramids.algebra._arithmetic.quotient")
+    monkeypatch.delattr("pyramids.algebra._series._arithmetic.product")
+    monkeypatch.delattr("pyramids.algebra._series._arithmetic.quotient")
     assert pyr.cross_check(M, FLOW, (x, y), tol=1e-6).ok
 
 

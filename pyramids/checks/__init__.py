@@ -8,12 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algebra._kinds import Kind, classify, is_sympy
-from ..algebra._limits import Array
-from ..algebra._monomials import exponents
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import gather
-from ..flows._map import TaylorMap
+from ..algebra import Array, Kind, Pyramid, classify, exponents, gather, is_sympy, kind_of
+from ..flows import TaylorMap
 from ._closed_form import ClosedForm, log_size, size
 from ._report import Report, Row
 from ._scales import scales
@@ -65,7 +61,7 @@ def cross_check(
 def _formulas(closed_form: Any, components: int) -> list[Expr]:
     import sympy as sp
 
-    from ..algebra._exact import rationalize
+    from ..algebra import rationalize
 
     given = np.array(closed_form.tolist() if hasattr(closed_form, "tolist") else closed_form, dtype=object)
     if given.size != components:
@@ -77,7 +73,7 @@ def _point(symbols: Any, at: Any, names: tuple[str, ...], formulas: list[Expr]) 
     """The symbol that stands for each variable, with its exact value at the expansion point."""
     import sympy as sp
 
-    from ..algebra._exact import rationalize
+    from ..algebra import rationalize
 
     if symbols is None:
         present = {s.name: s for formula in formulas for s in formula.free_symbols}
@@ -90,7 +86,7 @@ def _point(symbols: Any, at: Any, names: tuple[str, ...], formulas: list[Expr]) 
 
 
 def _compare(u: Pyramid, forms: list[ClosedForm], tol: float | None, is_flow: bool) -> Report:
-    kind, GAMMA = u._kind, [tuple(j) for j in u.exponents.tolist()]
+    kind, GAMMA = kind_of(u), [tuple(j) for j in u.exponents.tolist()]
     computed = u.coefficients.tolist()
     expected = [[form.coefficient(j) for j in GAMMA] for form in forms]
     if kind.bits:
@@ -132,7 +128,7 @@ def _error(ours: Any, theirs: Expr, kind: Kind) -> Expr:
     """Computed less expected, exactly. It is infinite for a float that is not finite."""
     import sympy as sp
 
-    from ..algebra._exact import rationalize, vanishes
+    from ..algebra import rationalize, vanishes
 
     if kind.native and not np.isfinite(ours):
         return sp.oo
@@ -164,4 +160,4 @@ def _scales_of(u: Pyramid, forms: list[ClosedForm], expected: Array, errors: Arr
         with suppress(ValueError):  # a formula need not have derivatives beyond the order
             row[known:] = [log_size(form.coefficient(tuple(j))) for j in monomials[known:].tolist()]
     point = np.array([log_size(x) for x in forms[0].given_point.values()])
-    return scales(expected, errors, monomials, point, u._kind.bits or 53, is_flow)[:, :known]
+    return scales(expected, errors, monomials, point, kind_of(u).bits or 53, is_flow)[:, :known]

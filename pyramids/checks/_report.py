@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..algebra._display import Table, monomial
-from ..algebra._kinds import is_sympy
-from ..algebra._pickling import Portable
+from ..algebra import Portable, Table, is_sympy, monomial
 
 
 class Row(NamedTuple):

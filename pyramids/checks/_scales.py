@@ -7,9 +7,8 @@ As in `flows/_units.py`, every size is a logarithm. Arrays have a row for each c
 
 import numpy as np
 
-from ..algebra._limits import Array
-from ..algebra._monomials import positions
-from ..flows._units import Evidence, alike, alike_by_component, fit_lengths, like_the_variables
+from ..algebra import Array, positions
+from ..flows import Evidence, alike, alike_by_component, fit_lengths, like_the_variables
 
 NOISE = np.log(1e-13)  # so small a share of its surroundings is a rounded 0, as the cosine of the float pi / 2 is
 SLACK = np.log(1e3)  # a small number that is not 0 may lose three digits more than a large one

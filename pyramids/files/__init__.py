@@ -3,9 +3,8 @@
 import os
 from typing import Any
 
-from ..algebra._limits import whole
-from ..algebra._storage import gather, parse_names
-from ..flows._map import TaylorMap
+from ..algebra import gather, parse_names, whole
+from ..flows import TaylorMap
 from . import _cosy_map, _dace, _json, _madng
 from ._text import FormatError, read_lines, write_atomically
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..algebra._pyramid import Pyramid
+from ..algebra import Pyramid
 from ._printout import DASHES, EXPONENT, NUMBER, Block, Terms, build, cleaned, number, numbered
 from ._text import FormatError
 

@@ -6,7 +6,7 @@ from math import prod
 
 import numpy as np
 
-from ..algebra._pyramid import Pyramid
+from ..algebra import Pyramid
 from ._printout import DASHES, HEADER, MAX_ORDER, ZERO, Block, Terms, build, cleaned, refuse_stray_row
 from ._text import FormatError
 

@@ -9,11 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import COMPLEX, FLOAT, Kind, each
-from ..algebra._limits import Array, TooLargeError, whole
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import parse_names, space
-from ..flows._map import TaylorMap
+from ..algebra import (
+    COMPLEX,
+    FLOAT,
+    Array,
+    Kind,
+    Pyramid,
+    TooLargeError,
+    bare_of,
+    each,
+    from_bare,
+    kind_of,
+    parse_names,
+    space,
+    whole,
+)
+from ..flows import TaylorMap
 from ._text import FormatError
 
 VERSION = 1
@@ -25,7 +36,7 @@ Fields = dict[str, Any]  # a JSON object, whose values are checked as they are r
 
 def _encode(u: Pyramid) -> tuple[Fields, list[Any]]:
     """The fields that describe a pyramid's kind, and its coefficients in one flat list."""
-    kind, c = u._kind, u._c.ravel()
+    kind, c = kind_of(u), bare_of(u).ravel()
     if kind.native:
         if not np.isfinite(c).all():
             raise ValueError("cannot save a series with an infinite or NaN coefficient")
@@ -36,7 +47,7 @@ def _encode(u: Pyramid) -> tuple[Fields, list[Any]]:
         binary = lambda x: [hex(-x._mpf_[1] if x._mpf_[0] else x._mpf_[1]), int(x._mpf_[2])]
         values = [[binary(x.real), binary(x.imag)] if kind.is_complex else binary(x) for x in c]
         return {"kind": "mpmath complex" if kind.is_complex else "mpmath", "bits": kind.bits}, values
-    from ..algebra._exact import Symbolic
+    from ..algebra import Symbolic
 
     exact = each(kind.field.to_expression, c) if isinstance(kind, Symbolic) else kind.give(c)
     return {"kind": "sympy", "bits": kind.bits, "max_digits": kind.max_digits}, [encode(x) for x in exact]
@@ -99,7 +110,7 @@ def _decoder(name: str, bits: int) -> tuple[Kind, Callable[[object], object]]:
         return COMPLEX, lambda x: complex(*map(_real, _pair(x)))
     import mpmath
 
-    from ..algebra._multiprecision import multiprecision
+    from ..algebra import multiprecision
     from ._expressions import read_integer
 
     def binary(x: object) -> tuple[int, int, int, int]:
@@ -193,14 +204,14 @@ class _Reader:
         if len(shape) > MAX_AXES or max(shape, default=0) > sys.maxsize:
             raise ValueError(f"no array can have this shape: it has {len(shape):,} axes, or one that is too long")
         c, kind = self.numbers(fields, "coefficients", prod(shape) * where.L)
-        u = Pyramid._make(c.reshape(*shape, where.L), where, kind)
+        u = from_bare(c.reshape(*shape, where.L), where, kind)
         if what == "pyramid":
             return u
         at, kind = self.numbers(self.get(fields, "at", dict), "values", where.m)
         M = TaylorMap(u, None, self.get(fields, "parameters", list))
         if fields.get("error") is not None:
             M = M._with_error(self.error_estimates(fields, len(M), M.order))
-        M._at = Pyramid._make(at[:, None], space(names, 0), kind)
+        M._at = from_bare(at[:, None], space(names, 0), kind)
         return M
 
 

@@ -4,8 +4,7 @@ import re
 import warnings
 from dataclasses import dataclass, field
 
-from ..algebra._limits import TooLargeError
-from ..algebra._pyramid import Pyramid
+from ..algebra import Pyramid, TooLargeError
 from ._printout import HEADER, ZERO, Block, Terms, build, check_size, cleaned, numbered, refuse_stray_row
 from ._text import FormatError
 

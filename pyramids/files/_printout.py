@@ -8,11 +8,18 @@ from math import prod
 
 import numpy as np
 
-from ..algebra._kinds import COMPLEX, FLOAT
-from ..algebra._limits import TooLargeError, require_memory
-from ..algebra._monomials import checked_count, positions
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import space
+from ..algebra import (
+    COMPLEX,
+    FLOAT,
+    Pyramid,
+    TooLargeError,
+    bare_of,
+    checked_count,
+    from_bare,
+    positions,
+    require_memory,
+    space,
+)
 from ._text import FormatError
 
 MAX_ORDER = 1000  # far beyond what any of these programs writes
@@ -125,7 +132,7 @@ def build(blocks: list[Block], order: int | None, names: tuple[str, ...] | None)
     pyramids, size = [], 0
     for block in blocks:
         u = _pyramid(block, order, names, usual)
-        size += u._c.nbytes
+        size += bare_of(u).nbytes
         require_memory(size, f"line {block.line}: the series up to here")
         pyramids.append(u)
     return pyramids[0] if len(pyramids) == 1 else pyramids
@@ -159,4 +166,4 @@ def _pyramid(block: Block, order: int | None, names: tuple[str, ...] | None, usu
         if terms.coefficients:
             entry = c[np.unravel_index(k, block.shape, order="F")] if block.shape else c
             entry[positions(list(terms.coefficients))] = list(terms.coefficients.values())
-    return Pyramid._make(c, where, kind)
+    return from_bare(c, where, kind)

@@ -10,11 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
-from ..algebra._exact import Symbolic, exact_kind
-from ..algebra._kinds import FLOAT, Kind
-from ..algebra._limits import Array
-from ..algebra._multiprecision import multiprecision
-from ..algebra._ratios import Ratio, generators_of
+from ..algebra import FLOAT, Array, Kind, Ratio, Symbolic, exact_kind, generators_of, multiprecision
 from ._expressions import count_parts, decode
 from ._work import FUNCTION, Work, arithmetic_cost, bit_length, within_bounds
 

@@ -1,1 +1,40 @@
-"""Differential equations and their Taylor maps. The public names are exported by `pyramids` itself."""
+"""Differential equations and their Taylor maps. Users find these names in `pyramids`."""
+
+from ._failures import IntegrationError
+from ._maps import Evidence, TaylorMap, alike, alike_by_component, fit_lengths, like_the_variables
+from ._recording import Functions, bind, code_list, entries_of, function_series, right_side, summed
+from ._solvers import (
+    VariationalEquations,
+    checked_span,
+    flow_series,
+    poincare_map,
+    poincare_section,
+    rkf45,
+    taylor_map,
+    taylor_solve,
+)
+
+__all__ = [
+    "Evidence",
+    "Functions",
+    "IntegrationError",
+    "TaylorMap",
+    "VariationalEquations",
+    "alike",
+    "alike_by_component",
+    "bind",
+    "checked_span",
+    "code_list",
+    "entries_of",
+    "fit_lengths",
+    "flow_series",
+    "function_series",
+    "like_the_variables",
+    "poincare_map",
+    "poincare_section",
+    "right_side",
+    "rkf45",
+    "summed",
+    "taylor_map",
+    "taylor_solve",
+]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from ..algebra._limits import Array
+from ..algebra import Array
 
 # A float or an mpmath number. With equal steps it may also be exact or symbolic.
 Time: TypeAlias = Any

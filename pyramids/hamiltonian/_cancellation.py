@@ -3,7 +3,7 @@
 import math
 import warnings
 
-from ..algebra._pyramid import Pyramid
+from ..algebra import Pyramid, kind_of
 from ._homogeneous import parts_of, powers
 from ._sizes import rounding
 
@@ -17,13 +17,13 @@ def _relative_errors(chi: Pyramid, action: Pyramid, integral: Pyramid) -> dict[i
     for d, (generator, part) in enumerate(zip(parts_of(chi), parts_of(integral))):
         if d > 2 and (size := abs(part).max()):
             largest_term = (abs(generator) * (powers(m, d) @ curvature)).max()
-            errors[d] = d * math.ldexp(largest_term / size, -chi._kind.bits)  # each lower degree adds its own
+            errors[d] = d * math.ldexp(largest_term / size, -kind_of(chi).bits)  # each lower degree adds its own
     return errors
 
 
 def warn_of_lost_digits(chi: Pyramid, actions: Pyramid, integrals: list[Pyramid]) -> None:
     """Digits are lost a few at each degree. A degree that is all noise at once is only a 0, as a symmetry gives."""
-    if not rounding(chi._kind):
+    if not rounding(kind_of(chi)):
         return
     lost = []
     for action, integral in zip(actions, integrals):

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._limits import Array
-from ..algebra._pyramid import Pyramid
+from ..algebra import Array, Pyramid, bare_of, kind_of
 from ._sizes import rounding, rounding_for
 from ._symbols import SAMPLE_DIGITS, sample_values
 
@@ -43,14 +42,14 @@ class Divisors:
         if chosen.shape[1:] != (len(omega),) or chosen.dtype.kind != "i":
             raise ValueError(f"each resonance must be {len(omega)} whole numbers; got {resonances!r}")
         self.omega, self.across = omega, perpendicular(chosen, len(omega))
-        self.sizes = None if omega._kind.parameters else abs(omega.value.astype(float))
-        self.samples = sample_values(omega.value.tolist()) if omega._kind.parameters else []
+        self.sizes = None if kind_of(omega).parameters else abs(omega.value.astype(float))
+        self.samples = sample_values(omega.value.tolist()) if kind_of(omega).parameters else []
         self.smallest: tuple[float, Any] = (np.inf, None)
 
     def __call__(self, k: Array, present: Array) -> tuple[Array, Pyramid]:
         """Which modes stay, and k . omega."""
-        divisors, kind = k @ self.omega, self.omega._kind
-        stays = ~(k @ self.across.T).any(axis=1) | kind.is_zero(divisors._c[:, 0])
+        divisors, kind = k @ self.omega, kind_of(self.omega)
+        stays = ~(k @ self.across.T).any(axis=1) | kind.is_zero(bare_of(divisors)[:, 0])
         if rounding(kind):
             stays |= abs(divisors.value) < rounding(kind) / 16 * (abs(k) @ abs(self.omega.value))
         stays |= self._vanish_in_a_sample(k)
@@ -62,7 +61,7 @@ class Divisors:
 
     def _vanish_in_a_sample(self, k: Array) -> Array:
         """Symbolic divisors such as |a| - a, or 3 (0.1 a) - 0.3 a in floats, vanish on a whole range of the symbols."""
-        bits = min(self.omega._kind.bits or 3 * SAMPLE_DIGITS, 3 * SAMPLE_DIGITS)
+        bits = min(kind_of(self.omega).bits or 3 * SAMPLE_DIGITS, 3 * SAMPLE_DIGITS)
         vanish = np.zeros(len(k), dtype=bool)
         for omega in map(np.array, self.samples):
             vanish |= abs(k @ omega) < rounding_for(bits) / 16 * (abs(k) @ abs(omega))

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..algebra._limits import Array
-from ..algebra._pyramid import Pyramid
+from ..algebra import Array, Pyramid, kind_of
 from ._sizes import logs, rounding
 
 
@@ -16,7 +15,7 @@ def _negligible_by_degree(H: Pyramid, slope: Array, A: Array, units: Array) -> l
     units = logs(units)
     stiffness = (units[:, None] + logs(A) + units).max(axis=1)
     shift = (logs(slope) + units - stiffness).max()
-    reach = shift - logs(np.array([16 * rounding(H._kind)]))[0]
+    reach = shift - logs(np.array([16 * rounding(kind_of(H))]))[0]
     J, c = H.exponents, logs(H.coefficients)
     degrees = J.sum(axis=1)
     softest = np.where(J > 0, stiffness, np.inf).min(axis=1)
@@ -29,11 +28,11 @@ def require_equilibrium(H: Pyramid, slope: Pyramid, A: Pyramid, units: Array) ->
     if slope == 0:
         return
     advice, accepted = "Expand about one.", False
-    if tolerance := rounding(A._kind):
+    if tolerance := rounding(kind_of(A)):
         advice += " If they are only rounding errors, subtract H.homogeneous(1)."
         rows = abs(A.value).max(axis=1)
         accepted = bool((abs(slope.value) <= tolerance * rows).all())
-        if rounding(H._kind) and rows.all():
+        if rounding(kind_of(H)) and rows.all():
             verdicts = _negligible_by_degree(H, slope.value, A.value, units)
             # One degree alone sets no scale to be trusted, since it may be a rounding error itself.
             accepted = all(verdicts) and (accepted or len(verdicts) > 1)

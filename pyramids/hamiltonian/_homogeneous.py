@@ -7,10 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import _fast
-from ..algebra._kinds import FLOAT, Kind, join
-from ..algebra._limits import Array, cached_table, require_memory
-from ..algebra._monomials import block, children, count, degrees, exponents, giorgilli
+from ..algebra import (
+    FLOAT,
+    Array,
+    Kind,
+    _fast,
+    bare_as,
+    bare_of,
+    block,
+    cached_table,
+    children,
+    count,
+    degrees,
+    exponents,
+    giorgilli,
+    in_kind,
+    join,
+    kind_of,
+    require_memory,
+    space_of,
+    with_bare,
+)
 from ._sizes import require_floats
 
 CHUNK = 2**18  # pairs formed at a time
@@ -28,7 +45,7 @@ def _partial_sums(m: int, d: int) -> Array:
 
 
 def parts_of(u: Any) -> list[Array]:
-    return [u._c[block(u._space.m, d)] for d in range(u.order + 1)]
+    return [bare_of(u)[block(space_of(u).m, d)] for d in range(u.order + 1)]
 
 
 def gradient(f: Array, m: int, d: int) -> Array | None:
@@ -83,16 +100,16 @@ def _scaled(c: Array, J: Array, scales: Array) -> Array:
 
 def _substituted(u: Any, S: Any) -> Any:
     """Horner's rule, one degree of u at a time."""
-    m, kind = u._space.m, join(u._kind, S._kind)
-    u, S = u._in(kind), S._as(S._space, kind)[..., 0]
+    m, kind = space_of(u).m, join(kind_of(u), kind_of(S))
+    u, S = in_kind(u, kind), bare_as(S, space_of(S), kind)[..., 0]
     if not S[~np.eye(m, dtype=bool)].astype(bool).any():
         if kind is FLOAT:
-            return u._like(_scaled(u._c, exponents(m, u.order), S.diagonal()))
-        c = u._c
+            return with_bare(u, _scaled(bare_of(u), exponents(m, u.order), S.diagonal()))
+        c = bare_of(u)
         for a in range(m):
             scales = np.multiply.accumulate(np.concatenate([kind.take(np.ones(1, dtype=int)), [S[a, a]] * u.order]))
             c = c * kind.tidy(scales)[exponents(m, u.order)[:, a]]
-        return u._like(kind.tidy(c))
+        return with_bare(u, kind.tidy(c))
     require_memory(24 * count(m - 1, u.order // 2 + 1) ** 2, "this change of variables")
     parts = parts_of(u)
     for d, part in enumerate(parts):
@@ -107,4 +124,4 @@ def _substituted(u: Any, S: Any) -> Any:
                 lower[:, j > 0] += terms
             R = kind.tidy(lower)
         parts[d] = R.ravel()
-    return u._like(np.concatenate(parts))
+    return with_bare(u, np.concatenate(parts))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import comb
 from numbers import Integral
 
-from ..algebra._limits import whole
+from ..algebra import whole
 
 
 class Indexing:

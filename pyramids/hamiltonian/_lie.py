@@ -4,10 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import Kind, join
-from ..algebra._limits import Array
-from ..algebra._monomials import count
-from ..algebra._storage import common_space, gather
+from ..algebra import Array, Kind, common_space, count, gather, in_kind, join, kind_of, space_of
 from ._homogeneous import bracket, gradient, parts_of
 from ._poisson import PoissonSeries
 from ._sizes import LEAST_LOG, log_size, require_floats
@@ -25,11 +22,11 @@ def canonical(u: Any, what: str) -> Any:
 
 def _together(f: Any, g: Any) -> tuple[Any, Any, int, list[int]]:
     """Both in one kind, the order through which their bracket is known, and the lowest degree of each past 0."""
-    top, kind = common_space(f._space, g._space).p, join(f._kind, g._kind)
+    top, kind = common_space(space_of(f), space_of(g)).p, join(kind_of(f), kind_of(g))
     lowest = [
         next((d for d, part in enumerate(parts_of(u)) if d and part.astype(bool).any()), u.order + 1) for u in (f, g)
     ]
-    return f._in(kind), g._in(kind), min(top, f.order + lowest[1] - 2, g.order + lowest[0] - 2), lowest
+    return in_kind(f, kind), in_kind(g, kind), min(top, f.order + lowest[1] - 2, g.order + lowest[0] - 2), lowest
 
 
 def _each(function: Any, u: Any) -> Any:
@@ -57,7 +54,7 @@ def poisson_bracket(f: Any, g: Any) -> Any:
     f, g, order, _ = _together(canonical(f, "a Poisson bracket"), g)
     if order < 0:
         raise ValueError("these pyramids do not know the derivatives that their bracket needs. Use a higher order.")
-    m, kind = len(f.names), f._kind
+    m, kind = len(f.names), kind_of(f)
     df, dg = ([gradient(part, m, d) for d, part in enumerate(parts_of(u)[: order + 2])] for u in (f, g))
     parts = [kind.zeros((count(m - 1, d),)) for d in range(order + 1)]
     for d, left in enumerate(df):
@@ -151,13 +148,13 @@ def lie_transform(chi: Any, f: Any, inverse: bool = False, *, progress: bool = F
         return _each(lambda u: lie_transform(chi, u, inverse, progress=progress), f)
     chi, f, _, lowest = _together(chi, f)
     m, order = len(f.names), min(f.order, chi.order, max(0, chi.order + lowest[1] - 2))
-    table, parts = Triangle(m, f._kind), parts_of(f)[: order + 1]
+    table, parts = Triangle(m, kind_of(f)), parts_of(f)[: order + 1]
     table.generators = {d - 2: gradient(part, m, d) for d, part in enumerate(parts_of(chi))}
     for d in degrees_up_to(1, order, progress, "Lie transform"):
         given, terms = parts[d], table.terms(d, parts[d])
         for term in terms.values():
             parts[d] = parts[d] - term if inverse else parts[d] + term
         table.extend(terms, d)
-        parts[d] = f._kind.tidy(parts[d])
+        parts[d] = kind_of(f).tidy(parts[d])
         table.begin(parts[d] if inverse else given, d)
     return f._at_order(np.concatenate(parts), order)

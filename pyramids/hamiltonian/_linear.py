@@ -6,10 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import each
-from ..algebra._limits import Array
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import gather
+from ..algebra import Array, Pyramid, bare_of, each, gather, in_kind, kind_of
 from ._equilibrium import require_equilibrium
 from ._lie import canonical
 from ._sizes import logs, rounding
@@ -21,9 +18,9 @@ _ZERO = "a frequency is zero, or too small to be told from the rounding errors a
 
 def negligible(x: Any, beside: Any, slack: float = 1) -> bool:
     """Whether the numbers x vanish, but for rounding errors in the numbers beside them."""
-    if not rounding(x._kind):
+    if not rounding(kind_of(x)):
         return bool(x == 0)
-    return bool(np.max(np.abs(x.value)) <= slack * rounding(x._kind) * np.max(np.abs(beside.value)))
+    return bool(np.max(np.abs(x.value)) <= slack * rounding(kind_of(x)) * np.max(np.abs(beside.value)))
 
 
 def symplectic_unit(n: int) -> Any:
@@ -36,7 +33,7 @@ def _not_elliptic(why: str) -> ValueError:
 
 def _root(x: Pyramid, n: int) -> Pyramid:
     """The positive n-th root of a number or an expression, held as a pyramid."""
-    if rounding(x._kind):
+    if rounding(kind_of(x)):
         return x ** (1 / n)  # n is 2 or 4, so the exponent is exact
     return gather(positive_root(x.value, n), x)
 
@@ -44,17 +41,17 @@ def _root(x: Pyramid, n: int) -> Pyramid:
 def _is_diagonal(A: Pyramid) -> bool:
     """Each entry is judged beside the two on the diagonal that it joins, so that a slow mode keeps its own scale."""
     off = ~np.eye(len(A), dtype=bool)
-    if not rounding(A._kind):
+    if not rounding(kind_of(A)):
         return A * off.astype(int) == 0
     scales = abs(A.value.diagonal()) ** 0.5
-    return bool((abs(A.value) <= rounding(A._kind) * np.outer(scales, scales))[off].all())
+    return bool((abs(A.value) <= rounding(kind_of(A)) * np.outer(scales, scales))[off].all())
 
 
 def _require_oscillator(a: Pyramid, b: Pyramid, number: int) -> None:
     if a == 0 or b == 0:
         raise _not_elliptic(f"degree of freedom {number} has frequency zero")
-    if (a.value < 0) != (b.value < 0) if rounding(a._kind) else negative_for_positive_symbols((a * b).value):
-        unless = ", at least if its symbols are positive" if a._kind.parameters else ""
+    if (a.value < 0) != (b.value < 0) if rounding(kind_of(a)) else negative_for_positive_symbols((a * b).value):
+        unless = ", at least if its symbols are positive" if kind_of(a).parameters else ""
         raise _not_elliptic(f"degree of freedom {number} is hyperbolic{unless}")
 
 
@@ -65,15 +62,15 @@ def _uncoupled(A: Any, n: int) -> tuple[Any, Any]:
         a, b = A[i, i], A[n + i, n + i]
         _require_oscillator(a, b, i + 1)
         scales.append(0 * a + 1 if a == b else _root(b / a, 4))
-        sign = (known_sign(a.value) or known_sign(b.value)) if A._kind.parameters and a != b else 0
+        sign = (known_sign(a.value) or known_sign(b.value)) if kind_of(A).parameters and a != b else 0
         frequencies.append(sign * _root(a * b, 2) if sign else a * scales[-1] ** 2)
     return gather(frequencies), gather(scales + [1 / s for s in scales]) * np.eye(2 * n, dtype=int)
 
 
 def _numerical_modes(B: Any, kind: Any) -> list[tuple[Any, list[Any]]]:
     """For each positive frequency: itself, and real vectors that span its motions. `kind` is that of the data."""
-    n, context = len(B) // 2, B._kind.context
-    found, matrix = context.eig(context.matrix(B._c[..., 0].tolist()))
+    n, context = len(B) // 2, kind_of(B).context
+    found, matrix = context.eig(context.matrix(bare_of(B)[..., 0].tolist()))
     values, vectors = np.array(found, dtype=object), np.array(matrix.tolist(), dtype=object)
     size, near = max(*abs(values), abs(B.value).max() / 1e4), rounding(kind) ** 0.75
     for value in values:
@@ -134,11 +131,11 @@ def _coupled(A: Any, n: int) -> tuple[Any, Any]:
 
     Numbers are worked with twice their digits, since the higher terms can magnify an error in the axes many times.
     """
-    kind, numerical = A._kind, bool(rounding(A._kind))
+    kind, numerical = kind_of(A), bool(rounding(kind_of(A)))
     if numerical:
-        from ..algebra._multiprecision import multiprecision
+        from ..algebra import multiprecision
 
-        A = A._in(multiprecision(2 * kind.bits, False))
+        A = in_kind(A, multiprecision(2 * kind.bits, False))
     B = symplectic_unit(n) @ A
     degenerate = _not_elliptic(_COLLIDE)
     frequencies: list[Any] = []
@@ -153,7 +150,7 @@ def _coupled(A: Any, n: int) -> tuple[Any, Any]:
         if best is None:
             raise degenerate
         energy = energies[best]
-        sign = energy._kind.sign(energy._c)[0]
+        sign = kind_of(energy).sign(bare_of(energy))[0]
         if np.isnan(sign):
             raise ValueError(
                 f"the sign of a frequency depends on that of {energy.value}. Declare the symbols positive, give them "
@@ -168,7 +165,7 @@ def _coupled(A: Any, n: int) -> tuple[Any, Any]:
         terms = (abs(S.value).T @ abs(A.value) @ abs(S.value)).diagonal().reshape(2, n).sum(axis=0)
         if (abs(omegas.value) <= rounding(kind) / 16 * terms).any():
             raise _not_elliptic(f"{_ZERO}, or {_COLLIDE}")
-        omegas, S, A = (u._in(kind) for u in (omegas, S, A))
+        omegas, S, A = (in_kind(u, kind) for u in (omegas, S, A))
     if not negligible(S.T @ A @ S - np.concatenate([omegas, omegas]) * np.eye(2 * n, dtype=int), omegas, slack=1e4):
         raise degenerate
     return omegas, S
@@ -178,16 +175,16 @@ def linear_step(H: Any) -> tuple[Any, Any]:
     """The frequencies and the matrix, as pyramids of order 0."""
     if H.order < 2:
         raise ValueError(f"a normal form needs the quadratic terms, so order 2 or more; got {H.order}")
-    if H._kind.is_complex:
+    if kind_of(H).is_complex:
         raise TypeError("a normal form needs a real Hamiltonian; got complex coefficients")
     # If the symbols are all in the higher terms, this part is taken as the numbers that it is.
-    low = Pyramid((H.truncate(2) - H.value).coefficients, H.names, max_digits=H._kind.max_digits)
-    low = low if low._kind.bits or not H._kind.bits else H.truncate(2)
+    low = Pyramid((H.truncate(2) - H.value).coefficients, H.names, max_digits=kind_of(H).max_digits)
+    low = low if kind_of(low).bits or not kind_of(H).bits else H.truncate(2)
     n, slope = len(H.names) // 2, low.gradient(series=True)
     A = slope.gradient(series=True)
     units = _balanced(A, n)
     require_equilibrium(H, slope.truncate(0), A, units)
-    twins = real_twins(A.value.ravel().tolist()) if A._kind.parameters else {}
+    twins = real_twins(A.value.ravel().tolist()) if kind_of(A).parameters else {}
     A = _renamed(units[:, None] * A * units, twins)
     frequencies, S = _uncoupled(A, n) if _is_diagonal(A) else _coupled(A, n)
     originals = {twin: symbol for symbol, twin in twins.items()}
@@ -199,12 +196,12 @@ def _renamed(u: Pyramid, symbols: dict) -> Pyramid:
     if not symbols:
         return u
     values = each(lambda x: x.xreplace(symbols), u.value)
-    return Pyramid(values[..., None], u.names, max_digits=u._kind.max_digits)
+    return Pyramid(values[..., None], u.names, max_digits=kind_of(u).max_digits)
 
 
 def _balanced(A: Pyramid, n: int) -> Array:
     """Powers of 2 that stretch each q and shrink its p until their rows of A are alike in size, whatever the units."""
-    if not rounding(A._kind):
+    if not rounding(kind_of(A)):
         return np.ones(2 * n, dtype=int)
     sizes, shifts = logs(A.value), np.zeros(2 * n)
     for _ in range(20):

@@ -5,14 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import join
-from ..algebra._limits import Array, require_memory
-from ..algebra._pickling import Portable
-from ..algebra._storage import gather
-from ..flows._map import TaylorMap
+from ..algebra import (
+    Array,
+    Portable,
+    bare_of,
+    deviations_of,
+    gather,
+    in_kind,
+    join,
+    kind_of,
+    require_memory,
+    space_of,
+    with_bare,
+)
+from ..flows import TaylorMap
 from ._cancellation import warn_of_lost_digits
 from ._divisors import Divisors, perpendicular
-from ._divisors import SmallDivisorWarning as SmallDivisorWarning  # older pickles look for it here
+from ._divisors import SmallDivisorWarning as SmallDivisorWarning
 from ._homogeneous import bracket, gradient, parts_of, powers, substitute
 from ._lie import Triangle, canonical, degrees_up_to, lie_transform
 from ._linear import linear_step, symplectic_unit
@@ -33,13 +42,13 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
     """
     H = canonical(H, "H")
     omega, S = linear_step(H)
-    m, kind = len(H.names), join(join(H._kind, S._kind), omega._kind)
-    require_memory(8 * m * H._space.L * (2 + H.order / (m + 1)), f"a normal form of order {H.order}")
-    H = substitute(H, S)._in(kind)
+    m, kind = len(H.names), join(join(kind_of(H), kind_of(S)), kind_of(omega))
+    require_memory(8 * m * space_of(H).L * (2 + H.order / (m + 1)), f"a normal form of order {H.order}")
+    H = in_kind(substitute(H, S), kind)
     Z = parts_of(H)
     Z[1], Z[2] = kind.zeros(Z[1].shape), kind.zeros(Z[2].shape)
-    Z[2][powers(m, 2).max(axis=1) == 2] = np.tile(omega._in(kind)._c[:, 0], 2) / 2
-    H = H._like(np.concatenate(Z))  # free of the rounding errors of the linear step
+    Z[2][powers(m, 2).max(axis=1) == 2] = np.tile(bare_of(in_kind(omega, kind))[:, 0], 2) / 2
+    H = with_bare(H, np.concatenate(Z))  # free of the rounding errors of the linear step
     chi, divisors, table = [kind.zeros(part.shape) for part in Z], Divisors(omega, resonances), Triangle(m, kind)
     table.begin(Z[2], 2)
     rotations = {2: to_rotations(Z[2], m, 2, kind)}
@@ -52,7 +61,12 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
         stays, values = divisors(k, np.bincount(which, c.astype(bool).any(axis=0)) > 0)
         rotations[d] = c * stays[which].astype(int)
         one = kind.take(np.ones(1, dtype=int))
-        e, o = c * (kind.divide(one, np.where(stays, one, values._in(kind)._c[:, 0])) * (~stays).astype(int))[which]
+        e, o = (
+            c
+            * (kind.divide(one, np.where(stays, one, bare_of(in_kind(values, kind))[:, 0])) * (~stays).astype(int))[
+                which
+            ]
+        )
         Z[d] = from_rotations(rotations[d], m, d, kind)
         chi[d] = from_rotations(np.array([o, -e]), m, d, kind)  # -(e - i o) / (i k . omega)
         if c[:, ~stays[which]].astype(bool).any():
@@ -64,7 +78,7 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
         table.extend(terms, d)
         table.begin(Z[d], d)
     divisors.warn()
-    return NormalForm(omega, S, H, H._like(np.concatenate(Z)), H._like(np.concatenate(chi)), rotations)
+    return NormalForm(omega, S, H, with_bare(H, np.concatenate(Z)), with_bare(H, np.concatenate(chi)), rotations)
 
 
 class NormalForm(Portable):
@@ -138,7 +152,7 @@ class NormalForm(Portable):
         independent whole combination of the actions that is perpendicular to every resonance. A warning names the
         degree, if there is one, from which cancellation leaves them fewer than about three digits.
         """
-        n, x = len(self._omega), self._Z._deviations()
+        n, x = len(self._omega), deviations_of(self._Z)
         actions = perpendicular(self.resonances, n) @ ((x[:n] * x[:n] + x[n:] * x[n:]) / 2)
         integrals = [lie_transform(self._chi, u, progress=progress) for u in actions]
         warn_of_lost_digits(self._chi, actions, integrals)
@@ -147,25 +161,25 @@ class NormalForm(Portable):
     @cached_property
     def to_normal(self) -> TaylorMap:
         """The map from the original variables to the normal ones. Its order is one less than H's."""
-        return TaylorMap(self._in_original(lie_transform(self._chi, self._Z._deviations())))
+        return TaylorMap(self._in_original(lie_transform(self._chi, deviations_of(self._Z))))
 
     @cached_property
     def from_normal(self) -> TaylorMap:
         """The map from the normal variables back to the original ones."""
-        return TaylorMap(self.matrix @ lie_transform(self._chi, self._Z._deviations(), inverse=True))
+        return TaylorMap(self.matrix @ lie_transform(self._chi, deviations_of(self._Z), inverse=True))
 
     def in_actions(self) -> Any:
         """Z as a SymPy expression in I1, I2, ..., and if it is resonant in theta1, theta2, ...
 
         The normal variables are q = sqrt(2 I) cos(theta) and p = -sqrt(2 I) sin(theta).
         """
-        return self._Z._kind.to_sympy(self._Z.value) + self._in_actions_from(2)
+        return kind_of(self._Z).to_sympy(self._Z.value) + self._in_actions_from(2)
 
     def _in_actions_from(self, lowest: int) -> Any:
         """The terms of Z from this degree on."""
         import sympy as sp
 
-        n, kind = len(self._omega), self._Z._kind
+        n, kind = len(self._omega), kind_of(self._Z)
         I, theta = sp.symbols(f"I1:{n + 1}"), sp.symbols(f"theta1:{n + 1}")
         if clash := {s.name for s in kind.parameters} & set(map(str, I + theta)):
             raise ValueError(f"the parameter {clash.pop()} has the name of an action or an angle; please rename it")

@@ -9,11 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import _display
-from ..algebra._kinds import classify
-from ..algebra._limits import Array, require_memory, whole
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import aligned, gather, holds_pyramid, parse_names, scalar
+from ..algebra import (
+    Array,
+    Pyramid,
+    aligned,
+    bare_of,
+    classify,
+    display,
+    from_bare,
+    gather,
+    holds_pyramid,
+    kind_of,
+    parse_names,
+    require_memory,
+    scalar,
+    space_of,
+    whole,
+    with_bare,
+)
 from ._indexing import Indexing
 from ._sparse import SparseList
 
@@ -39,7 +52,7 @@ def _mode(k: Any) -> tuple[int, ...]:
 
 def _series(angles: tuple[str, ...], modes: Array, values: Any) -> Any:
     """The series with these terms, in which a mode may come more than once."""
-    if clash := set(angles) & {symbol.name for symbol in values._kind.parameters}:
+    if clash := set(angles) & {symbol.name for symbol in kind_of(values).parameters}:
         raise ValueError(
             f"the symbol {clash.pop()} in a coefficient has the name of an angle, but would count as a constant. "
             "Rename it, or build the dependence on the angle from FourierSeries.cos and sin."
@@ -115,10 +128,10 @@ class PoissonSeries:
             self._terms.values,
             Indexing(len(self.angles), True).N(int(abs(self._modes).sum(1).max(initial=0))),
         )
-        require_memory(8 * size * values._space.L, f"an array of {size:,} modes")
-        c = values._kind.zeros((size, values._space.L))
-        c[self._terms.indices] = values._c
-        return self._public(values._like(c))
+        require_memory(8 * size * space_of(values).L, f"an array of {size:,} modes")
+        c = kind_of(values).zeros((size, space_of(values).L))
+        c[self._terms.indices] = bare_of(values)
+        return self._public(with_bare(values, c))
 
     def coefficient(self, mode: Any) -> Any:
         """The coefficient of one mode."""
@@ -142,19 +155,19 @@ class PoissonSeries:
             raise ValueError(f"series in different angles do not mix: {self.angles} and {other.angles}")
         theirs = other._terms.values
         if bool(self.names) != bool(other.names):
-            constant = lambda numbers, like: like._constant(numbers._c[:, 0], numbers._kind)
+            constant = lambda numbers, like: like._constant(bare_of(numbers)[:, 0], kind_of(numbers))
             ours, theirs = (ours, constant(theirs, ours)) if self.names else (constant(ours, theirs), theirs)
         return ours, other._modes, theirs
 
     def __add__(self, other: Any) -> Any:
         ours, modes, theirs = self._pair(other)
         arrays, where, kind = aligned([ours, theirs])
-        return self._with(np.concatenate([self._modes, modes]), Pyramid._make(np.concatenate(arrays), where, kind))
+        return self._with(np.concatenate([self._modes, modes]), from_bare(np.concatenate(arrays), where, kind))
 
     def __mul__(self, other: Any) -> Any:
         """Each pair of terms gives half of itself to the sum of the modes, and half to their difference."""
         ours, modes, theirs = self._pair(other)
-        require_memory(8 * len(ours) * len(theirs) * (8 * len(self.angles) + 4 * ours._space.L), "this product")
+        require_memory(8 * len(ours) * len(theirs) * (8 * len(self.angles) + 4 * space_of(ours).L), "this product")
         half = ours[:, None] * theirs / 2
         side = np.array([1, -1])[:, None, None]
         k = self._modes[:, None] + side[..., None] * modes
@@ -234,7 +247,7 @@ class PoissonSeries:
 
     def __call__(self, *point: Any) -> Any:
         """The value at the angles followed by the deviations of the variables. Arrays broadcast."""
-        from ..algebra._functions import call
+        from ..algebra import call
 
         n = len(self.angles)
         if len(point) != n + len(self.names):
@@ -259,17 +272,17 @@ class PoissonSeries:
         return sp.Add(*terms)
 
     def _text(self, tex: bool) -> str:
-        angles = [_display.tex_name(name) if tex else name for name in self.angles]
+        angles = [display.tex_name(name) if tex else name for name in self.angles]
 
         def write(i: int) -> str:
             k, c = self._modes[i], self._terms.values[i]
-            phase = _display.joined(np.flatnonzero(k).tolist(), lambda a: _display.term(k[a], angles[a], tex=tex), tex)
+            phase = display.joined(np.flatnonzero(k).tolist(), lambda a: display.term(k[a], angles[a], tex=tex), tex)
             wave = "\\" * tex + f"{'cos' if _parity(k) > 0 else 'sin'}({phase})" if k.any() else ""
             if not self.names:
-                return _display.term(c.value, wave, tex=tex)
-            return (rf"\left({_display.formula(c)}\right) {wave}" if tex else f"({c}) {wave}").rstrip()
+                return display.term(c.value, wave, tex=tex)
+            return (rf"\left({display.formula(c)}\right) {wave}" if tex else f"({c}) {wave}").rstrip()
 
-        return _display.joined(range(len(self._modes)), write, tex)
+        return display.joined(range(len(self._modes)), write, tex)
 
     def __repr__(self) -> str:
         return self._text(tex=False)

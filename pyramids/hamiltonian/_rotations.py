@@ -10,9 +10,7 @@ from math import comb
 
 import numpy as np
 
-from ..algebra._kinds import Kind
-from ..algebra._limits import Array, cached_table
-from ..algebra._monomials import count, positions
+from ..algebra import Array, Kind, cached_table, count, positions
 from ._homogeneous import powers
 
 

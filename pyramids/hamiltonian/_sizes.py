@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..algebra._kinds import Kind, each
-from ..algebra._limits import Array
+from ..algebra import Array, Kind, each
 
 if TYPE_CHECKING:
     from mpmath import mpf

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._limits import whole
-from ..algebra._storage import gather, holds_pyramid
+from ..algebra import bare_of, gather, holds_pyramid, kind_of, whole, with_bare
 
 
 class BitTree:
@@ -96,8 +95,8 @@ class SparseList:
         unique, first = np.unique(indices[order], return_index=True)
         sums = getattr(values, "_c", values)[order]
         sums = np.add.reduceat(sums, first) if len(first) else sums
-        sums = sums if isinstance(values, np.ndarray) else values._like(values._kind.tidy(sums))
-        kept = sums != 0 if isinstance(sums, np.ndarray) else sums._c.astype(bool).any(axis=-1)
+        sums = sums if isinstance(values, np.ndarray) else with_bare(values, kind_of(values).tidy(sums))
+        kept = sums != 0 if isinstance(sums, np.ndarray) else bare_of(sums).astype(bool).any(axis=-1)
         self.indices, self.values = unique[kept], sums[kept]
 
     def __len__(self) -> int:

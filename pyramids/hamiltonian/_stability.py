@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra._kinds import FLOAT
-from ..algebra._limits import Array
-from ..algebra._pyramid import Pyramid
+from ..algebra import FLOAT, Array, Pyramid
 from ._homogeneous import bracket, gradient, parts_of, powers
 from ._normal_form import NormalForm
 from ._sizes import log_size, logs, require_floats, rounding

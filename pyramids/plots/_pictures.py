@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._storage import gather
+from ..algebra import gather
 from ..recipe import Tables
 from ._style import COLORS
 

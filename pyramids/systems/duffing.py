@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._functions import sin
-from ..flows._integrate import taylor_map
-from ..flows._map import TaylorMap
+from ..algebra import sin
+from ..flows import TaylorMap, taylor_map
 
 __all__ = ["eighth_order_map", "from_appendix", "rate", "to_appendix"]
 

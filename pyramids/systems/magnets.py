@@ -5,7 +5,7 @@ x is its distance from the design path, and a = p_x / p is the sine of its angle
 
 from typing import Any
 
-from ..algebra._functions import cos, sin, sqrt
+from ..algebra import cos, sin, sqrt
 
 __all__ = ["bend_rate", "quarter_bend", "sextupole_ring"]
 

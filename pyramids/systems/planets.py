@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra._functions import sqrt
-from ..algebra._pyramid import variables
+from ..algebra import sqrt, variables
 
 __all__ = ["PLANETS", "SUN", "Planet", "secular_hamiltonian", "secular_state"]
 

@@ -5,8 +5,7 @@ Jupiter's distance from the Sun is 1, its period is 2 pi, and mu is its share of
 
 from typing import Any
 
-from ..algebra._functions import arccos, cos, sqrt
-from ..algebra._pyramid import variables
+from ..algebra import arccos, cos, sqrt, variables
 from ..hamiltonian import diagonalise
 
 __all__ = ["MU", "about_l4", "hamiltonian", "polar_hamiltonian"]

@@ -13,9 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra._limits import Array, require_memory, whole
-from ..algebra._monomials import exponents
-from ..algebra._storage import gather
+from ..algebra import Array, exponents, gather, require_memory, whole
 from ._interval import Interval, intervals_of
 from ._processor import require_standard_rounding
 

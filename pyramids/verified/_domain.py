@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._limits import Array
-from ..algebra._monomials import count, exponents
+from ..algebra import Array, count, exponents
 from ._bernstein import above, enclose
 from ._interval import Interval
 from ._processor import require_standard_rounding

@@ -12,13 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._limits import Array, whole
-from ..algebra._linalg import inv
-from ..algebra._monomials import count, exponents
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import parse_names
-from ..flows._problem import checked_span
-from ..flows._right_side import bind, entries_of
+from ..algebra import Array, Pyramid, count, exponents, inv, parse_names, whole
+from ..flows import bind, checked_span, entries_of
 from ._domain import Domain
 from ._error import VerificationError
 from ._interval import ZERO, Interval, intervals_of

@@ -10,10 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra._kinds import is_sympy
-from ..algebra._operand import Operand
-from ..algebra._rules import RULES
-from ._error import VerificationError as VerificationError  # older pickles look for it here
+from ..algebra import RULES, Operand, is_sympy
+from ._error import VerificationError as VerificationError
 from ._processor import require_standard_rounding
 
 Ends = tuple[float, float]

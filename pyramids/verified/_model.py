@@ -8,14 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import _display
-from ..algebra._kernels import product
-from ..algebra._kinds import FLOAT
-from ..algebra._limits import Array, cached_table, whole
-from ..algebra._monomials import block, checked_count, children, count, degrees, exponents, raised
-from ..algebra._pyramid import Pyramid
-from ..algebra._storage import parse_names
-from ..flows._time_series import summed
+from ..algebra import (
+    FLOAT,
+    Array,
+    Pyramid,
+    block,
+    cached_table,
+    checked_count,
+    children,
+    count,
+    degrees,
+    display,
+    exponents,
+    parse_names,
+    product,
+    raised,
+    whole,
+)
+from ..flows import summed
 from ._bernstein import EPS, above, enclose, refined
 from ._domain import Domain, unit_for
 from ._interval import ZERO, Enclosure, Interval, angle, intervals_of, lifted
@@ -259,7 +269,7 @@ class TaylorModel(Enclosure):
         return f"{str(self.polynomial).rpartition(' + O(')[0]} + {self._remainder:.3g}   for {self._domain}"
 
     def _repr_latex_(self) -> str:
-        polynomial = _display.formula(self.polynomial).rpartition(" + O(")[0]
+        polynomial = display.formula(self.polynomial).rpartition(" + O(")[0]
         return rf"$\displaystyle {polynomial} + \text{{{self._remainder:.3g}}}$"
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..algebra._limits import whole
+from ..algebra import whole
 from ._error import VerificationError
 from ._interval import Interval
 from ._model import TaylorModel, as_model, models

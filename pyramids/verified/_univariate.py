@@ -3,7 +3,7 @@
 from itertools import islice
 from typing import Any
 
-from ..flows._time_series import Functions, function_series, summed
+from ..flows import Functions, function_series, summed
 from ._interval import Interval
 
 

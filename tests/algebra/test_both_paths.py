@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyramids as pyr
-from pyramids.algebra._rules import RULES
+from pyramids.algebra._arrays._rules import RULES
 from pyramids.hamiltonian import poisson_bracket
 
 TINY = np.finfo(float).tiny

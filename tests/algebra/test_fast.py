@@ -14,10 +14,10 @@ from oracles import assert_close_by_degree, random_pyramid
 
 import pyramids as pyr
 from pyramids.algebra import _fast
+from pyramids.algebra._arrays._rules import RULES
 from pyramids.algebra._fast import _plans
-from pyramids.algebra._monomials import count
-from pyramids.algebra._rules import RULES
-from pyramids.flows import _recorded, _right_side
+from pyramids.algebra._space._monomials import count
+from pyramids.flows._recording import _recorded, _right_side
 from pyramids.recipe import Tables
 from pyramids.systems import duffing, kepler
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from oracles import exact_pyramids, random_pyramid
 
 import pyramids as pyr
-from pyramids.algebra import _kernels, _limits, _monomials
+from pyramids.algebra._arrays import _product as _kernels
+from pyramids.algebra._space import _limits, _monomials
 from pyramids.recipe import Tables
 
 tables = cache(Tables)

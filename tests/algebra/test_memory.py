@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import pyramids as pyr
-from pyramids.algebra import _memory
-from pyramids.algebra._limits import memory_limit
+from pyramids.algebra._space import _memory
+from pyramids.algebra._space._limits import memory_limit
 
 MB = 10**6
 NO_LIMIT = 9223372036854771712  # what version 1 of cgroups writes

@@ -12,7 +12,7 @@ from numpy.testing.overrides import get_overridable_numpy_array_functions
 from oracles import CONTEXT as mp
 
 import pyramids as pyr
-from pyramids.algebra._numpy import SUPPORTED
+from pyramids.algebra._library._numpy import SUPPORTED
 
 # The arguments to try, with the functions that take them. s and t are single series, with 0 < s < 1; v and w are
 # vectors, A and B matrices, and T has three axes.

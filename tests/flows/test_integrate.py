@@ -9,11 +9,11 @@ import sympy as sp
 from oracles import assert_close_by_degree
 
 import pyramids as pyr
-from pyramids.flows import _dop853_table as table
-from pyramids.flows import _runge_kutta as rk
-from pyramids.flows._clock import Clock
-from pyramids.flows._dop853 import Dop853
-from pyramids.flows._equation import Equation
+from pyramids.flows._integrators import _dop853_table as table
+from pyramids.flows._integrators import _fehlberg as rk
+from pyramids.flows._integrators._clock import Clock
+from pyramids.flows._integrators._dop853 import Dop853
+from pyramids.flows._integrators._equation import Equation
 
 x, y, t, k = sp.symbols("x y t k")
 F = lambda z, t: [-(z[0] ** 2), 2 * z[0] * z[1]]

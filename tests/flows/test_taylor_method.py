@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import pyramids as pyr
-from pyramids.algebra._rules import RULES
+from pyramids.algebra._arrays._rules import RULES
 
 x, y, t, a, b = sp.symbols("x y t a b")
 OPERATIONS = {name: getattr(pyr, name) for name in [*RULES, "sec", "abs"] if hasattr(pyr, name) and name != "arccosh"}

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from oracles import random_pyramid
 
 import pyramids as pyr
-from pyramids.algebra._monomials import count
+from pyramids.algebra._space._monomials import count
 from pyramids.hamiltonian import lie_series, lie_transform, poisson_bracket
 
 

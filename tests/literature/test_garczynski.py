@@ -108,6 +108,6 @@ def test_the_magnet_by_integration_is_the_magnet_by_geometry():
 
 
 def test_6_the_orders_that_a_million_coefficients_allow():
-    from pyramids.algebra._monomials import count
+    from pyramids.algebra._space._monomials import count
 
     assert [max(p for p in range(100) if count(m, p) <= 10**6) for m in (6, 8, 10, 12)] == [26, 16, 12, 10]

@@ -14,7 +14,7 @@ import sympy as sp
 from pickles.specimens import MAKERS, plain, seen, third
 
 import pyramids as pyr
-from pyramids.algebra._pickling import Portable
+from pyramids.algebra._kinds._pickling import Portable
 
 RELEASED = {
     (path.stem, name): record

@@ -8,8 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from .. import _fast
-from .._limits import Array, cached_table
-from .._monomials import block, children, count
+from .._space import Array, block, cached_table, children, count
 from ._plans import half_boxes, plan
 from ._program import function_program
 

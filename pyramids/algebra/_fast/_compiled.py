@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import Array
+from .._space import Array
 from ._jit import (
     allocating,
     index_matrix,

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import Array, cached_table
-from .._monomials import MAX_PAIRS, boxes, count, degrees, product_positions, split
+from .._space import MAX_PAIRS, Array, boxes, cached_table, count, degrees, product_positions, split
 
 ORDER, LENGTH, OUTER, WORK, DEGREES, STARTS, TARGETS, MIDDLES, INNER, BLOCKS, PLACES, SCATTERS = range(12)
 

@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import Array
-from .._monomials import count, degrees, exponents, positions
-from .._rules import RULES
+from .._space import Array, count, degrees, exponents, positions
 
 # An instruction is (operation, target, a, b, c, d), with one float beside it.
 NUMBER, VALUE, SUM, SCALE, PRODUCT, SPARSE, QUOTIENT, SOLVE, EQUATION = range(9)
@@ -90,6 +88,8 @@ class Program:
 
     def function(self, name: str, u: int, *more: int) -> int:
         """A function of the table of rules. Each unknown takes two registers in a row: h, and then Eh."""
+        from .._arrays import RULES
+
         rule = RULES[name]
         start = rule.start(_Functions(self), *(Value(self, register) for register in (u, *more)))
         place = {}

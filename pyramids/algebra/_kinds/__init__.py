@@ -1,0 +1,69 @@
+"""Float, complex, exact, symbolic and mpmath coefficients, behind one protocol."""
+
+from typing import TYPE_CHECKING
+
+from ..._lazy import on_first_use
+from ._kind import COMPLEX, FLOAT, INTEGER, Kind, classify, each, is_sympy, join, machine_number, store
+from ._pickling import Portable, portable
+from ._types import Coefficient, Names, Numbers
+from ._values import NUMPY, MpmathFunctions, SympyFunctions
+
+# These need SymPy or mpmath, which take long to import.
+if TYPE_CHECKING:
+    from ._digits import FLOAT_FLOOR, SPARE_BITS, Number, UnsettledError, agree, evaluate, is_zero, settled
+    from ._exact import Symbolic, binary_value, exact_kind, rationalize, vanishes
+    from ._multiprecision import multiprecision, new_context, to_context, to_public
+    from ._parameters import substitute
+    from ._ratios import Ratio, generators_of
+else:
+    __getattr__ = on_first_use(
+        __name__,
+        {
+            "_digits": "FLOAT_FLOOR Number SPARE_BITS UnsettledError agree evaluate is_zero settled",
+            "_ratios": "Ratio generators_of",
+            "_exact": "Symbolic binary_value exact_kind rationalize vanishes",
+            "_multiprecision": "multiprecision new_context to_context to_public",
+            "_parameters": "substitute",
+        },
+    )
+
+__all__ = [
+    "COMPLEX",
+    "FLOAT",
+    "FLOAT_FLOOR",
+    "INTEGER",
+    "NUMPY",
+    "SPARE_BITS",
+    "Coefficient",
+    "Kind",
+    "MpmathFunctions",
+    "Names",
+    "Number",
+    "Numbers",
+    "Portable",
+    "Ratio",
+    "Symbolic",
+    "SympyFunctions",
+    "UnsettledError",
+    "agree",
+    "binary_value",
+    "classify",
+    "each",
+    "evaluate",
+    "exact_kind",
+    "generators_of",
+    "is_sympy",
+    "is_zero",
+    "join",
+    "machine_number",
+    "multiprecision",
+    "new_context",
+    "portable",
+    "rationalize",
+    "settled",
+    "store",
+    "substitute",
+    "to_context",
+    "to_public",
+    "vanishes",
+]

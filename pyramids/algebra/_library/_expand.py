@@ -1,0 +1,122 @@
+"""Taylor series of SymPy formulas and Python functions, by the replacement rule."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+
+from .._kinds import each, is_sympy
+from .._series import Pyramid, gather, variables
+from .._space import space
+from ._spare import with_spare_orders
+
+Variables = Callable[[int], Pyramid]  # the variables about the expansion point, to any order
+
+_in_use: ContextVar[frozenset[tuple[str, ...]]] = ContextVar("the names of unfinished expansions", default=frozenset())
+
+
+def replace(formula: Any, values: Mapping[Any, Any]) -> Any:
+    """Work out a SymPy formula with pyramids, or anything else that has the operators, in place of its symbols."""
+    import sympy as sp
+
+    from ._formulas import Replacement
+
+    return Replacement(values)(sp.sympify(formula, strict=True))
+
+
+def _parameter_names(f: Any, m: int) -> Any:
+    """The names of a function's own m arguments if it has them, and otherwise m, for x1, x2, ..."""
+    try:
+        parameters = inspect.signature(f).parameters.values()
+    except (TypeError, ValueError):
+        return m
+    names = [p.name for p in parameters if p.default is p.empty and p.kind != p.VAR_POSITIONAL]
+    return names if len(names) == m else m
+
+
+def _renamed(u: Pyramid, names: tuple[str, ...]) -> Pyramid:
+    return u._make(u._c, space(names, u.order), u._kind)
+
+
+def _call(f: Callable[..., Any], z: Pyramid) -> Pyramid:
+    """f of the variables z. Inside an expansion with the same names, they get others, or the two would be confused."""
+    names = z.names
+    while names in _in_use.get():
+        names = tuple(f"inner {name}" for name in names)
+    outer_variable = (
+        "the function given to expand uses a pyramid that is not made from its own arguments, such as the argument of "
+        "an enclosing expand. Expand once in all the variables together, and differentiate with diff."
+    )
+    token = _in_use.set(_in_use.get() | {names})
+    try:
+        own = _renamed(z, names)
+        result = gather(f(*own), own)
+    except ValueError as error:
+        if names != z.names and "do not mix" in str(error):
+            raise ValueError(outer_variable) from None
+        raise
+    finally:
+        _in_use.reset(token)
+    if result.names == names:
+        return _renamed(result, z.names)
+    if not set(names) <= set(result.names):
+        raise ValueError(outer_variable)
+    return result
+
+
+def _of_formulas(f: Any, keys: list[Any], variables_to: Variables, order: int) -> Pyramid:
+    """The series of a SymPy formula, or of a list or matrix of them. The keys are its symbols, or their names."""
+    import sympy as sp
+
+    from ._formulas import expand_formulas
+    from ._inexact import Inexact
+
+    given = np.array(f.tolist() if hasattr(f, "tolist") else f, dtype=object)
+    formulas = each(lambda g: sp.sympify(g, strict=True), given.ravel())
+    everything = sp.Tuple(*formulas)
+    by_name = {s.name: s for s in everything.free_symbols}
+    symbols = [key if key in everything.free_symbols else by_name.get(str(key), sp.Dummy()) for key in keys]
+    z = variables_to(order)
+    bits = max([z._kind.bits, *(max(53, number._prec) for number in everything.atoms(sp.Float))])
+    u = Inexact(formulas, symbols, bits).series(z) if bits else expand_formulas(formulas, symbols, variables_to, order)
+    return u.reshape(given.shape + z.shape[1:])
+
+
+def expand(f: Any, at: Any, order: int, *, exact: bool = False, max_digits: int | None = None) -> Pyramid:
+    """The Taylor series of a SymPy formula, or of a Python function, about a point.
+
+    For a formula, or a list or matrix of them, `at` maps each symbol to its value. For a function it lists the values
+    of the arguments. A variable keeps its name where its value is 0; elsewhere the deviation of y is named dy. A
+    formula is expanded exactly unless it, or the point, holds a float. Then it is worked out with as many digits as
+    it needs, and rounded. A function is simply called on pyramids.
+
+    >>> x, y, a = sp.symbols("x y a")
+    >>> pyr.expand(sp.sin(x * y), {x: 0, y: a}, order=2)
+    a x + x dy + O(|x, dy|^3)
+    >>> pyr.expand(lambda r: 1 / r, [2], order=2)
+    0.5 - 0.25 dr + 0.125 dr^2 + O(dr^3)
+    """
+    is_function = callable(f) and not is_sympy(f)
+    if isinstance(f, str):
+        raise TypeError("expand takes a SymPy formula or a Python function, not text")
+    if isinstance(at, Mapping):
+        keys, point = list(at), list(at.values())
+    elif is_function:
+        point = list(at) if isinstance(at, list | tuple | np.ndarray) else [at]
+        keys = _parameter_names(f, len(point))
+    else:
+        raise TypeError(f"for a formula, `at` must map symbols to values, such as {{x: 0}}; got {at!r}")
+    names = keys if isinstance(keys, int) else [str(k) if np.all(x == 0) else f"d{k}" for k, x in zip(keys, point)]
+    if not is_function:
+        import sympy as sp
+
+        point = [sp.Integer(x) if isinstance(x, int | np.integer) else x for x in point]
+
+    def variables_to(p: int) -> Pyramid:
+        return variables(names, p, point, exact=exact, max_digits=max_digits)
+
+    if is_function:
+        return with_spare_orders(lambda p, _: _call(f, variables_to(p)), order, len(point))
+    return _of_formulas(f, keys, variables_to, order)

@@ -1,0 +1,105 @@
+"""The elementary functions, for pyramids, lists of them, numbers, arrays, SymPy expressions and mpmath numbers."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._kinds import NUMPY, MpmathFunctions, SympyFunctions, each, is_sympy
+from .._series import Operand, gather, holds_pyramid, scalar
+
+_COMPOSITE: dict[str, Any] = {
+    "square": lambda f, x: x * x,
+    "reciprocal": lambda f, x: 1 / x,
+    "sec": lambda f, x: 1 / f.cos(x),
+    "csc": lambda f, x: 1 / f.sin(x),
+    "cot": lambda f, x: f.cot(x) if f.exact else 1 / f.tan(x),
+    "hypot": lambda f, x, y: f.sqrt(x * x + y * y) if f.exact else f.hypot(x, y),
+}
+
+
+def _of_numbers(name: str, *args: Any) -> Any:
+    """The function at single numbers or at arrays of machine numbers, from the library that they belong to."""
+    f: Any
+    if any(is_sympy(x) or isinstance(x, Fraction) for x in args):
+        import sympy as sp
+
+        f, args = SympyFunctions(), tuple(sp.sympify(x, strict=True) for x in args)
+    elif contexts := [x.context for x in args if hasattr(x, "_mpf_") or hasattr(x, "_mpc_")]:
+        f = MpmathFunctions(contexts[0])
+    else:
+        f, args = NUMPY, tuple(np.asarray(x) * 1.0 for x in args)
+    result = _COMPOSITE[name](f, *args) if name in _COMPOSITE else getattr(f, name)(*args)
+    return result[()] if isinstance(result, np.ndarray) else result
+
+
+def call(name: str, *args: Any) -> Any:
+    """The function of this name, for arguments of any type."""
+    args = tuple(gather(x) if holds_pyramid(x) else x for x in args)
+    like = max((x for x in args if isinstance(x, Operand)), key=lambda x: x.__array_priority__, default=None)
+    if like is not None:
+        first: Any = args[0] if args[0] is like else 0 * like + args[0]  # type: ignore[operator]
+        if name in ("real", "imag"):
+            return getattr(first, name)
+        return abs(first) if name == "absolute" else getattr(first, name)(*args[1:])
+    if any(isinstance(x, list | tuple | np.ndarray) and np.asarray(x).dtype == object for x in args):
+        return scalar(each(lambda *entries: call(name, *entries), *args))
+    return _of_numbers(name, *args)
+
+
+def _function(public: str, meaning: str, argument: str, series: str) -> Any:
+    name = {"abs": "absolute", "conj": "conjugate"}.get(public, public)
+
+    def one(u: Any) -> Any:
+        return call(name, u)
+
+    def two(u: Any, v: Any) -> Any:
+        return call(name, u, v)
+
+    function = two if "," in argument else one
+    function.__name__ = function.__qualname__ = public
+    function.__module__ = "pyramids"
+    function.__doc__ = f"""{meaning}
+
+    >>> (x,) = pyr.variables("x", order=3, exact=True)
+    >>> pyr.{public}({argument})
+    {series} + O(x^4)
+    """
+    return function
+
+
+square = _function("square", "u times u.", "1 + x", "1 + 2 x + x^2")
+reciprocal = _function("reciprocal", "1 / u.", "1 + x", "1 - x + x^2 - x^3")
+sqrt = _function("sqrt", "The square root. It has no series at 0.", "1 + x", "1 + 1/2 x - 1/8 x^2 + 1/16 x^3")
+cbrt = _function("cbrt", "The cube root, real for a real argument.", "x**2 - 8", "-2 + 1/12 x^2")
+hypot = _function("hypot", "sqrt(u^2 + v^2), without overflow.", "x, 2", "2 + 1/4 x^2")
+exp = _function("exp", "The exponential.", "x", "1 + x + 1/2 x^2 + 1/6 x^3")
+exp2 = _function("exp2", "2 to the power u.", "x**2", "1 + log(2) x^2")
+expm1 = _function("expm1", "exp(u) - 1, with all its digits near 0.", "x", "x + 1/2 x^2 + 1/6 x^3")
+log = _function("log", "The natural logarithm.", "1 + x", "x - 1/2 x^2 + 1/3 x^3")
+log2 = _function("log2", "The logarithm to base 2.", "1 + x**2", "1/log(2) x^2")
+log10 = _function("log10", "The logarithm to base 10.", "1 + x**2", "1/log(10) x^2")
+log1p = _function("log1p", "log(1 + u), with all its digits near 0.", "x", "x - 1/2 x^2 + 1/3 x^3")
+sin = _function("sin", "The sine.", "x", "x - 1/6 x^3")
+cos = _function("cos", "The cosine.", "x", "1 - 1/2 x^2")
+tan = _function("tan", "The tangent.", "x", "x + 1/3 x^3")
+sec = _function("sec", "The secant, 1 / cos(u).", "x", "1 + 1/2 x^2")
+csc = _function("csc", "The cosecant, 1 / sin(u).", "sp.pi / 2 + x", "1 + 1/2 x^2")
+cot = _function("cot", "The cotangent.", "sp.pi / 2 + x", "-x - 1/3 x^3")
+arcsin = _function("arcsin", "The inverse sine.", "x", "x + 1/6 x^3")
+arccos = _function("arccos", "The inverse cosine.", "x", "pi/2 - x - 1/6 x^3")
+arctan = _function("arctan", "The inverse tangent.", "x", "x - 1/3 x^3")
+arctan2 = _function("arctan2", "The angle of the point (v, u), in its own quadrant.", "x, -1", "pi - x + 1/3 x^3")
+sinh = _function("sinh", "The hyperbolic sine.", "x", "x + 1/6 x^3")
+cosh = _function("cosh", "The hyperbolic cosine.", "x", "1 + 1/2 x^2")
+tanh = _function("tanh", "The hyperbolic tangent.", "x", "x - 1/3 x^3")
+arcsinh = _function("arcsinh", "The inverse hyperbolic sine.", "x", "x - 1/6 x^3")
+arccosh = _function("arccosh", "The inverse hyperbolic cosine.", "3 + x**2", "acosh(3) + sqrt(2)/4 x^2")
+arctanh = _function("arctanh", "The inverse hyperbolic tangent.", "x", "x + 1/3 x^3")
+erf = _function("erf", "The error function.", "x**2", "2/sqrt(pi) x^2")
+erfc = _function("erfc", "1 - erf(u), with all its digits for large u.", "x**2", "1 - 2/sqrt(pi) x^2")
+absolute = _function("abs", "The absolute value. It has no series at 0.", "x - 1", "1 - x")
+sign = _function("sign", "u / abs(u). It has no series at 0.", "x - 2", "-1")
+real = _function("real", "The real part, for real values of the variables.", "1 / (1 + sp.I * x)", "1 - x^2")
+imag = _function("imag", "The imaginary part, for real values of the variables.", "1 / (1 + sp.I * x)", "-x + x^3")
+conj = _function("conj", "The complex conjugate, for real values of the variables.", "1 + sp.I * x", "1 - I x")

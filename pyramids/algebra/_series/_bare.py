@@ -1,0 +1,47 @@
+"""A pyramid taken apart and put together, for the layers above the algebra.
+
+Its *bare* coefficients are the stored array itself, in the form that its kind keeps them. They must not be changed.
+These are functions, so that they do not become public attributes of `Pyramid`.
+"""
+
+from .._kinds import Kind
+from .._space import Array, Space
+from ._pyramid import Pyramid
+
+
+def bare_of(u: Pyramid) -> Array:
+    """The stored coefficients, along the last axis."""
+    return u._c
+
+
+def space_of(u: Pyramid) -> Space:
+    return u._space
+
+
+def kind_of(u: Pyramid) -> Kind:
+    return u._kind
+
+
+def bare_as(u: Pyramid, space: Space, kind: Kind) -> Array:
+    """The stored coefficients, cut to a space of lower order and converted to a kind."""
+    return u._as(space, kind)
+
+
+def from_bare(c: Array, space: Space, kind: Kind) -> Pyramid:
+    """The pyramid that stores c, which is neither copied nor checked."""
+    return Pyramid._make(c, space, kind)
+
+
+def with_bare(like: Pyramid, c: Array) -> Pyramid:
+    """The pyramid that stores c, in the space and the kind of another."""
+    return like._like(c)
+
+
+def in_kind(u: Pyramid, kind: Kind) -> Pyramid:
+    """The same series, converted to a kind."""
+    return u._in(kind)
+
+
+def deviations_of(u: Pyramid) -> Pyramid:
+    """The vector of the variables themselves, in the space and the kind of u."""
+    return u._deviations()

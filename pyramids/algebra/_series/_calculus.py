@@ -1,0 +1,215 @@
+"""The third layer of `Pyramid`: coefficients, derivatives, integrals and sizes."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from .._kinds import each
+from .._space import Array, block, count, exponents, factorials, positions, raised, require_memory, space, whole
+from ._arithmetic import Arithmetic
+from ._storage import scalar
+
+
+class Calculus(Arithmetic):
+    __slots__ = ()
+
+    def coefficient(self, j: Any) -> Any:
+        """The Taylor coefficient of the monomial with exponents j. Beyond the order it is an error, never 0.
+
+        >>> x, y = pyr.variables("x y", order=3)
+        >>> ((x + y) ** 3).coefficient((1, 2))
+        3.0
+        """
+        return self._public(self._c[..., self._position(j)])
+
+    def _derivatives(self, places: Any) -> Any:
+        weights = factorials(self._space.m, self.order)[places]
+        if self._kind.native and np.max(weights) > 1e308:
+            raise OverflowError("these factorials overflow floats. Use exact or mpmath coefficients.")
+        weights = np.asarray(weights, dtype=float if self._kind.native else object)
+        return self._public(np.asarray(self._c[..., places] * weights, dtype=self._c.dtype))
+
+    def derivative(self, j: Any) -> Any:
+        """A partial derivative at the expansion point: the coefficient times j1! j2! ... jm!.
+
+        >>> x, y = pyr.variables("x y", order=3)
+        >>> ((x + y) ** 3).derivative((1, 2))
+        6.0
+        """
+        return self._derivatives(self._position(j))
+
+    def derivatives(self) -> Array:
+        """All partial derivatives in the order of GAMMA: Garczynski's tuple in D(n, v).
+
+        >>> x, y = pyr.variables("x y", order=2, at=(1, 2))
+        >>> (x + y**2 + 3).derivatives()
+        array([8., 1., 4., 0., 0., 2.])
+        """
+        return self._derivatives(slice(None))
+
+    def derivative_tensor(self, k: int) -> Any:
+        """The derivatives of order k at the expansion point, as a symmetric array with k more axes.
+
+        >>> x, y = pyr.variables("x y", order=3)
+        >>> (x**2 * y).derivative_tensor(3)[0]
+        array([[0., 2.],
+               [2., 0.]])
+        """
+        m, k = self._space.m, self._degree(k)
+        require_memory(8 * m**k * (m + self.size), f"a tensor with {m}^{k} entries")
+        j = np.zeros(m, dtype=int)
+        for _ in range(k):
+            j = j[..., None, :] + np.eye(m, dtype=int)
+        return self._derivatives(positions(j))
+
+    def gradient(self, series: bool = False) -> Any:
+        """The first derivatives along a new last axis: numbers at the expansion point, or with `series`, pyramids.
+
+        >>> x, y = pyr.variables("x y", order=2, at=(1, 2))
+        >>> (x * y).gradient()
+        array([2., 1.])
+        >>> (x * y).gradient(series=True)[0]
+        2 + y + O(|x, y|^2)
+        """
+        if not series:
+            return self.derivative_tensor(1)
+        return self._at_order(np.stack([self.diff(a)._c for a in range(self._space.m)], axis=-2), self.order - 1)
+
+    def jacobian(self, series: bool = False) -> Any:
+        """The gradient of a vector: entry [i, a] is the derivative of component i by variable a.
+
+        >>> x, y = pyr.variables("x y", order=1, at=(1, 2))
+        >>> pyr.stack([x * y, x]).jacobian()
+        array([[2., 1.],
+               [1., 0.]])
+        """
+        return self.gradient(series)
+
+    def hessian(self, series: bool = False) -> Any:
+        """The matrix of second derivatives: numbers at the expansion point, or with `series`, pyramids.
+
+        >>> x, y = pyr.variables("x y", order=2)
+        >>> (x**2 + 3 * x * y).hessian()
+        array([[2., 3.],
+               [3., 0.]])
+        """
+        return self.gradient(True).gradient(True) if series else self.derivative_tensor(2)
+
+    def _raised(self, name: Any, p: int) -> tuple[Array, Array]:
+        """For the monomials below degree p: where each goes when multiplied by a variable, and its new exponent."""
+        m, a = self._space.m, self._variable(name)
+        places = raised(m, p, a)
+        return places, exponents(m, p)[places, a]
+
+    def diff(self, name: Any, times: int = 1) -> Self:
+        """The partial derivative. Its highest terms are not known, so the order falls by one each time.
+
+        >>> (x,) = pyr.variables("x", order=3)
+        >>> np.sin(x).diff("x")
+        1 - 0.5 x^2 + O(x^3)
+        """
+        if whole(times, "the number of derivatives") > self.order:
+            raise ValueError(f"a pyramid of order {self.order} does not know its derivative of order {times}")
+        u = self
+        for _ in range(times):
+            places, powers = u._raised(name, u.order)
+            u = u._at_order(u._c[..., places] * powers, u.order - 1)
+        return u
+
+    def integrate(self, name: Any) -> Self:
+        """The integral from 0 along one variable. The order rises by one.
+
+        >>> (x,) = pyr.variables("x", order=1)
+        >>> (1 + x).integrate("x")
+        x + 0.5 x^2 + O(x^3)
+        """
+        where = space(self.names, self.order + 1)
+        places, powers = self._raised(name, where.p)
+        c = self._kind.zeros((*self.shape, where.L))
+        c[..., places] = self._c / powers
+        return self._make(c, where, self._kind)
+
+    def derivation(self, field: Mapping[Any, Any]) -> Self:
+        """The sum of field[x] * du/dx, for factors that vanish at the origin, such as {"x": x**2}.
+
+        These are Garczynski's derivations. The unknown top terms of du/dx are multiplied out of reach, so the order
+        is kept and Leibniz's rule holds.
+
+        >>> (x,) = pyr.variables("x", order=3)
+        >>> (1 + x + x**2 + x**3).derivation({"x": x})
+        x + 2 x^2 + 3 x^3 + O(x^4)
+        """
+        total = 0 * self
+        for name, factor in field.items():
+            factor = self._lift(factor)
+            if not factor._kind.is_zero(factor._c[..., :1]).all():
+                raise ValueError(
+                    f"a derivation keeps the order only if its factors vanish at the origin; that of {name} is "
+                    f"{factor.value} there. Use diff, which lowers the order."
+                )
+            places, powers = self._raised(name, self.order)
+            padded = self._kind.zeros(self._c.shape)
+            padded[..., : len(places)] = self._c[..., places] * powers
+            total = total + factor * self._like(padded)
+        return total
+
+    def homogeneous(self, degree: int) -> Self:
+        """The terms of one degree alone.
+
+        >>> x, y = pyr.variables("x y", order=3)
+        >>> np.exp(x + y).homogeneous(2)
+        0.5 x^2 + x y + 0.5 y^2 + O(|x, y|^4)
+        """
+        k, c = block(self._space.m, self._degree(degree)), self._kind.zeros(self._c.shape)
+        c[..., k] = self._c[..., k]
+        return self._like(c)
+
+    def norms(self, ord: float = 1) -> Array:
+        """The size of each degree: the sum of its absolute coefficients, or with `ord`, their 2-norm or largest.
+
+        >>> x, y = pyr.variables("x y", order=2)
+        >>> ((1 + x - y) ** 2).norms()
+        array([1., 4., 4.])
+        """
+        if ord not in (1, 2, np.inf):
+            raise ValueError(f"ord must be 1, 2 or np.inf; got {ord!r}")
+        starts = [count(self._space.m, d - 1) for d in range(self.order + 1)]
+        if self._kind.native:
+            return {1: np.add, 2: np.hypot, np.inf: np.maximum}[ord].reduceat(abs(self._c), starts, axis=-1)
+        f = self._kind.functions
+        sizes = f.absolute(self.coefficients)
+        if ord == np.inf:
+            norms = f.maximum.reduceat(sizes, starts, axis=-1)
+        else:
+            norms = np.add.reduceat(sizes ** int(ord), starts, axis=-1)
+        return self._lift(f.sqrt(norms) if ord == 2 else norms).value
+
+    def radius(self) -> Any:
+        """An estimate of the radius of convergence, in the largest deviation, from how the norms fall with the degree.
+
+        A straight line is fitted to the logarithms of the nonzero norms in the upper half of the degrees. The estimate
+        is infinite if they are all zero. It is a guide, not a bound; for an entire function it grows with the order.
+
+        >>> (x,) = pyr.variables("x", order=12)
+        >>> round((1 / (4 + x**2)).radius(), 6)
+        2.0
+        """
+        if self.order < 2:
+            raise ValueError(f"estimating a radius needs order 2 or more; got {self.order}")
+        if self._kind.parameters:
+            raise TypeError("estimating a radius needs numbers. Give the parameters values with subs.")
+        import mpmath
+
+        sizes = self.norms() if self._kind.native else self.astype(mpmath.mpf).norms()  # type: ignore[attr-defined]
+        logs = each(lambda size: mpmath.log(size) if size else -np.inf, sizes).astype(float)
+        radii = np.full(self.shape, np.inf)
+        for i in np.ndindex(self.shape):
+            d = np.flatnonzero(np.isfinite(logs[i]))
+            upper = d[d >= self.order / 2]
+            if len(upper) and len(d) > 1:
+                d = upper if len(upper) > 1 else d[-2:]
+                above = logs[i][d] - np.polyval(np.polyfit(d, logs[i][d], 1), d) > -3
+                d = d[above] if above.sum() > 1 else d  # a degree that should vanish holds only rounding errors
+                radii[i] = np.exp(-np.polyfit(d, logs[i][d], 1)[0])
+        return scalar(radii)

@@ -1,0 +1,51 @@
+"""Which monomials there are, their tables, and the limits on size."""
+
+from ._limits import Array, TooLargeError, broadcast, cached_table, memory_limit, require_memory, whole
+from ._monomials import (
+    MAX_PAIRS,
+    Boxes,
+    block,
+    boxes,
+    boxes_of_degree,
+    checked_count,
+    children,
+    count,
+    degrees,
+    exponents,
+    factorials,
+    giorgilli,
+    positions,
+    product_positions,
+    raised,
+    split,
+)
+from ._spaces import Space, common_space, space
+
+__all__ = [
+    "MAX_PAIRS",
+    "Array",
+    "Boxes",
+    "Space",
+    "TooLargeError",
+    "block",
+    "boxes",
+    "boxes_of_degree",
+    "broadcast",
+    "cached_table",
+    "checked_count",
+    "children",
+    "common_space",
+    "count",
+    "degrees",
+    "exponents",
+    "factorials",
+    "giorgilli",
+    "memory_limit",
+    "positions",
+    "product_positions",
+    "raised",
+    "require_memory",
+    "space",
+    "split",
+    "whole",
+]

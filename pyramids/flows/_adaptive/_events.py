@@ -1,0 +1,140 @@
+"""Finding where a function g(z, t) passes through zero along a run."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ...algebra import Array, Pyramid
+from .._integrators import Clock
+from .._types import RightSide, Time
+from ._run import TakenStep
+
+Value = Time  # of g: a float or an mpmath number
+
+_NODES = -np.cos(np.pi * np.arange(13) / 12)
+_HALVED_ENDS = np.array([0.5, *[1] * 11, 0.5])
+_TO_CHEBYSHEV = np.cos(np.outer(np.arange(13), np.arccos(_NODES))) * np.outer(_HALVED_ENDS, _HALVED_ENDS) / 6
+
+
+def _samples(g: Callable[[Time], Value], a: Time, b: Time, depth: int) -> Iterator[Time]:
+    """Times after a, up to b, between which g has at most one zero.
+
+    The piece is halved until a Chebyshev series of degree 12 follows g. Its turning points then part the zeros.
+    """
+    at = lambda x: a + (b - a) * (x + 1) / 2
+    c = _TO_CHEBYSHEV @ np.array([float(g(at(x))) for x in _NODES.tolist()])
+    if depth and abs(c[-3:]).max() > 1e-6 * abs(c).max() and at(0) not in (a, b):
+        yield from _samples(g, a, at(0), depth - 1)
+        yield from _samples(g, at(0), b, depth - 1)
+        return
+    if abs(c[0]) <= 1.001 * abs(c[1:]).sum() and c.any():
+        roots = chebyshev.chebroots(chebyshev.chebtrim(chebyshev.chebder(c / abs(c).max()), 1e-13))
+        yield from map(at, sorted(x.real for x in roots.tolist() if abs(x.imag) < 1e-6 and -1 < x.real < 1))
+    yield b
+
+
+class Point(NamedTuple):
+    offset: Time  # since the start of the step
+    value: Value
+
+
+def _narrowed(g: Callable[[Time], Value], before: Point, after: Point) -> tuple[Point, Point]:
+    """Bisect a change of sign, to the last digit of whatever kind of number the time is."""
+    for _ in range(2000):
+        offset = (before.offset + after.offset) / 2
+        if offset in (before.offset, after.offset):
+            break
+        middle = Point(offset, g(offset))
+        if middle.value and (middle.value < 0) == (before.value < 0):
+            before = middle
+        else:
+            after = middle
+    return before, after
+
+
+def _leaps(wide: tuple[Point, Point], narrow: tuple[Point, Point]) -> bool:
+    """Whether g moves away from 0 and then leaps across it, as an angle does at its cut, or a tangent at its pole."""
+    (a, b), (near_a, near_b) = ([abs(point.value) for point in pair] for pair in (wide, narrow))
+    return bool(near_a >= a and near_b >= b and near_a + near_b > a + b)
+
+
+class Crossing(NamedTuple):
+    offset: Time  # since the start of the step
+    state: Array
+    rises: bool  # as the run goes, whichever way that is
+
+
+class EventFinder:
+    """Follows g(z, t) on the design orbit of one run, step after step.
+
+    A start that is on the surface g = 0 but for rounding is no crossing, so that a run can be restarted from one.
+    """
+
+    def __init__(self, g: RightSide, clock: Clock, state: Array, reading: Time) -> None:
+        self.g, self.clock, self.start = g, clock, reading
+        self.last = self._value(state, reading)
+        self.blur = self._rounding_in_g(state, reading)
+        self.has_left = False  # whether g has been clear of the blur
+        self.dead_time = 2 * clock.epsilon * abs(clock.time(reading))  # crossings so soon are the start itself
+
+    def _value(self, state: Array, reading: Time) -> Value:
+        t = self.clock.time(reading)
+        value = self.g(state[:, 0].copy(), t)
+        if not isinstance(value, float):
+            value = _single_number(value)
+        if not abs(value) < np.inf:
+            raise ValueError(f"the function whose zeros are wanted is not finite at t = {t}")
+        return value
+
+    def _rounding_in_g(self, state: Array, reading: Time) -> Value:
+        """How far the last digits of the state can move g."""
+        blur = 0 * self.last
+        for component in range(len(state)):
+            moved = state.copy()
+            moved[component] = moved[component] * (1 + 8 * self.clock.epsilon)
+            blur += abs(self._value(moved, reading) - self.last)
+        return blur
+
+    def crossings(self, step: TakenStep) -> Iterator[Crossing]:
+        def state(offset: Time) -> Array:
+            return step.state if offset == step.h else step.path(offset)  # so that neighbouring steps agree exactly
+
+        def g(offset: Time) -> Value:
+            return self._value(state(offset), step.start + offset)
+
+        points = [Point(0 * step.h, self.last), *(Point(x, g(x)) for x in _samples(g, 0 * step.h, step.h, depth=12))]
+        self.last = points[-1].value
+        for wide in pairwise(points):
+            before, after = wide
+            self.has_left = self.has_left or abs(before.value) > self.blur
+            if not self.has_left or not before.value or (after.value and (after.value < 0) == (before.value < 0)):
+                continue
+            a, b = _narrowed(g, before, after)
+            if _leaps(wide, (a, b)) or self._is_the_start(step, b.offset, after.offset):
+                continue
+            # One unit in the time's last digit can be many in the state's, so the state is put on the surface itself.
+            on_surface = state(b.offset) + (state(a.offset) - state(b.offset)) * (b.value / (b.value - a.value))
+            yield Crossing(b.offset, on_surface, bool(before.value < 0))
+
+    def _is_the_start(self, step: TakenStep, offset: Time, later: Time) -> bool:
+        """Whether a crossing comes so soon that it is lost in the rounding of a `later` time in the same step."""
+        elapsed, scale = (abs(step.start - self.start + x) for x in (offset, later))
+        self.dead_time = (
+            max(self.dead_time, 64 * self.clock.epsilon * scale) if elapsed < 1e-9 * scale else self.dead_time
+        )
+        return bool(elapsed <= self.dead_time)
+
+
+def _single_number(value: object) -> Value:
+    value = value.value if isinstance(value, Pyramid) else value
+    if np.size(value) != 1:  # type: ignore[arg-type]
+        raise ValueError(f"an event or a surface must give one number; got shape {np.shape(value)}")  # type: ignore[arg-type]
+    number = np.asarray(value).item()
+    if isinstance(number, bool):
+        raise TypeError("an event or a surface must give a number that passes through 0: write z[0] - c, not z[0] < c")
+    if isinstance(number, complex) or hasattr(number, "_mpc_"):
+        raise TypeError(f"an event or a surface must give a real number; got {number}")
+    return number

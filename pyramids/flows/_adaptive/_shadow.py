@@ -1,0 +1,122 @@
+"""Second copies of the solution, which run beside it to find out how wrong it is."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ...algebra import Array
+from .._integrators import Stepper, Trial
+from .._types import Time
+from ._control import Control
+
+
+def _follow(stepper: Stepper, z: Array, reading: Time, h: Time) -> Array | None:
+    """The state after one step that is not judged, or None if F does not allow it."""
+    try:
+        new = stepper.depart(z, reading).attempt(h).state
+    except (ValueError, ArithmeticError):
+        return None
+    return new if (abs(new) < np.inf).all() else None
+
+
+class Twin:
+    """Takes two steps for each one of the run. It is far more accurate, so the gap between them is the run's error."""
+
+    def __init__(self, stepper: Stepper, state: Array) -> None:
+        self.stepper = stepper
+        self.state: Array | None = state
+
+    def advance(self, *readings: Time) -> None:
+        for start, end in pairwise(readings):
+            if self.state is not None and start != end:
+                self.state = _follow(self.stepper, self.state, start, end - start)
+
+    def gap(self, state: Array) -> Array:
+        return np.full(state.shape, np.inf) if self.state is None else abs(self.state - state)
+
+
+class Shadow:
+    """Takes the run's own steps, and adds to each the errors that were forgiven in it.
+
+    Such an error may sink into insignificance as its coefficient grows, or it may grow along with it. Only the
+    equation knows which, and the gap between the shadow and the run tells.
+    """
+
+    def __init__(self, stepper: Stepper, state: Array, tiny: float) -> None:
+        self.stepper, self.state, self.tiny = stepper, state, tiny
+        self.gap = self.widest_gap = self.forgiven = 0 * abs(state)
+
+    def advance(self, reading: Time, h: Time, run_state: Array, forgiven: Array) -> None:
+        new = _follow(self.stepper, self.state, reading, h)
+        if new is None:  # the forgiven errors have carried it out of F's domain, so the gap so far must do
+            new = run_state
+            forgiven = np.maximum(self.gap, forgiven)
+        self.forgiven = self.forgiven + forgiven
+        new = np.where(new.astype(complex).real < 0, new - forgiven, new + forgiven)  # outward, so that they add up
+        # What has sunk below the floats is uncertain by as much as they can hold, in case it comes back.
+        sunk = (self.forgiven != 0) & (abs(new - run_state) < self.tiny) & (abs(run_state) < self.tiny)
+        self.state = np.where(sunk, run_state + self.tiny, new)
+        self.gap = abs(self.state - run_state)
+        self.widest_gap = np.maximum(self.widest_gap, self.gap)
+
+    def has_merged(self, due: Array) -> bool:
+        """Whether all that was forgiven is now within the tolerance."""
+        return bool((self.gap <= due).all())
+
+    def doubts(self, first: Array, peak: Array, recent: Array, limit: float) -> Array:
+        """For each coefficient that has lost digits, its gap as a fraction of its size, and 0 for the others.
+
+        The sizes are those at the start, the largest of the run, and the largest of late.
+        """
+        was_forgiven = self.forgiven != 0
+        size = np.where(was_forgiven, recent, peak)
+        had_digits = (first != 0) | (peak > 1e3 * self.widest_gap)  # otherwise it is a zero, blurred by rounding
+        amplified = was_forgiven & (self.gap > 1e6 * self.forgiven)
+        lost = (had_digits | amplified) & (self.gap > limit * size) & (self.gap > 1e6 * self.tiny)
+        return np.where(lost, self.gap / (size + self.tiny), 0).astype(float)
+
+
+class Ledger:
+    """Keeps account of the errors that were forgiven, and runs a shadow while they matter."""
+
+    def __init__(self, stepper: Stepper, control: Control, state: Array, reading: Time) -> None:
+        self.stepper, self.control, self.start = stepper, control, reading
+        self.shadow: Shadow | None = None
+        self.first = self.peak = self.recent = self.earlier = abs(state)
+        self.window_end = 0 * reading
+
+    def enter(self, state: Array, reading: Time, h: Time, trial: Trial, weight: float) -> None:
+        """Account for a step that stands, from `state`."""
+        control, elapsed = self.control, abs(reading + h - self.start)
+        if elapsed > self.window_end:  # `recent` and `earlier` together cover the last twentieth of the run, or so
+            self.peak, self.earlier = np.maximum(self.peak, self.recent), self.recent
+            self.recent, self.window_end = trial.size, 1.04 * elapsed
+        self.recent = np.maximum(self.recent, trial.size)
+
+        due = control.due(trial.size)
+        forgiven = abs(trial.error) * weight
+        if control.floor is not None:  # even noise that the steps follow faithfully is no part of the true solution
+            forgiven = np.maximum(forgiven, control.noise(trial.size))
+        excessive = forgiven > 4 * due
+        if self.shadow is None:
+            if not excessive.any():
+                return
+            self.shadow = Shadow(self.stepper, state, control.tiny)
+        self.shadow.advance(reading, h, trial.state, np.where(excessive, forgiven, control.noise(trial.size)))
+        if not excessive.any() and self.shadow.has_merged(due):
+            self.shadow = None
+
+    @property
+    def gap(self) -> Array:
+        return self.shadow.gap if self.shadow else 0 * self.first
+
+    @property
+    def sizes(self) -> Array:
+        """The largest size of each coefficient of late."""
+        return np.maximum(self.recent, self.earlier)
+
+    def doubts(self, limit: float) -> Array:
+        if self.shadow is None:
+            return np.zeros(self.first.shape)
+        doubts = self.shadow.doubts(self.first, np.maximum(self.peak, self.sizes), self.sizes, limit)
+        return doubts if self.control.blank is None else np.where(self.control.blank, 0, doubts)

@@ -1,0 +1,6 @@
+"""Finding where F changes branch along an orbit."""
+
+from ._decisions import AT_ZERO, BRANCHINGS
+from ._switches import KnownSides, Switches
+
+__all__ = ["AT_ZERO", "BRANCHINGS", "KnownSides", "Switches"]

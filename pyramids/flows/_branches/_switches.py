@@ -1,0 +1,224 @@
+"""Find out whether F changes branch along the orbit.
+
+If it does, neighbouring orbits change at other times. Pyramid arithmetic follows the design orbit's branch for all of
+them, and so gives a wrong map. `Switches.first_in` finds the moment, and the integrators refuse to go past it.
+
+Most steps are cleared by the clearances that F met in their stages. The others are searched by halving.
+"""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra import Array, Pyramid, bare_of, is_sympy, kind_of, observed_by
+from .._failures import SwitchError, at_time
+from .._types import Path, Rate, RightSide, State, Time
+from ._decisions import BRANCHINGS, Decision
+
+HALVINGS = 32
+
+
+class Sample(NamedTuple):
+    """The decisions that F takes at one point."""
+
+    z: Array
+    t: Time
+    decisions: list[Decision]
+
+
+class Switch(NamedTuple):
+    t: Time
+    operation: str
+
+    def error(self) -> SwitchError:
+        return SwitchError(
+            f"F changes branch at {at_time(self.t)}: {BRANCHINGS[self.operation].trouble}. Neighbouring orbits change "
+            "at other times, so the series of one branch is not the Taylor map. End the span before then, use "
+            "poincare_map to stop on the switch, or make F smooth.",
+            self.t,
+        )
+
+
+def _decisions(operation: str, arguments: tuple[Pyramid, ...]) -> list[Decision]:
+    """A decision for each entry of the arguments. One whose value holds a symbol has no known side, and is left out."""
+    if operation not in BRANCHINGS:
+        return []
+    values = np.broadcast_arrays(*(np.asarray(u.value) for u in arguments))
+    deviates = np.any(
+        np.broadcast_arrays(*(~kind_of(u).is_zero(bare_of(u)[..., 1:]).all(axis=-1) for u in arguments)), axis=0
+    )
+    number = complex if any(kind_of(u).is_complex for u in arguments) else float
+    if number is complex and operation == "arctan2":
+        return []
+    found = []
+    for varies, *entries in zip(np.ravel(deviates).tolist(), *(v.ravel().tolist() for v in values)):
+        if not any(is_sympy(x) and not x.is_number for x in entries):
+            found.append(Decision(operation, BRANCHINGS[operation].clearance(*map(number, entries)), varies))
+    return found
+
+
+def _noting(decisions: list[Decision]) -> AbstractContextManager[None]:
+    """Inside, every decision is added to the list."""
+    return observed_by(lambda operation, arguments: decisions.extend(_decisions(operation, arguments)))
+
+
+class Switches:
+    """Watches one run. `rate` is F by plain overloading."""
+
+    def __init__(self, rate: Rate) -> None:
+        self.rate = rate
+        self.calls: list[list[float]] = []  # the clearances in each call of F since the last review
+        self._largest: dict[tuple[int, str], float] = {}  # the largest clearance that each decision was seen to have
+        self._blur = 0.0  # the fraction by which the state may be wrong
+
+    def observed(self, z: Array, t: Time) -> Array:
+        """F's rates, with its clearances noted for the next review."""
+        decisions: list[Decision] = []
+        try:
+            with _noting(decisions):
+                return self.rate(z, t)
+        finally:
+            self.calls.append([d.clearance for d in decisions if d.deviates])
+
+    def begin(self, z: Array, t: Time, tol: float = 0.0) -> None:
+        """Refuse to start on a switch, with neighbours on both sides of it."""
+        self._blur = 100 * max(tol, 1e-14)
+        for operation, clearance, deviates in self._sample(z, t).decisions:
+            if deviates and clearance == 0 and BRANCHINGS[operation].may_touch:
+                raise Switch(t, operation).error()
+        self.calls.clear()
+
+    def is_calm(self) -> bool:
+        """Whether every clearance kept its sign, and its size within a factor of 2, since the last review."""
+        calls = self.calls[:]
+        del self.calls[:-1]
+        if len(set(map(len, calls))) > 1:
+            return False
+        for clearances in zip(*calls):
+            low, high = min(clearances), max(clearances)
+            if not (0 < high < 2 * low or 2 * high < low < 0):
+                return False
+        return True
+
+    def review(self, old: Array, new: Array, path: Path, t: Time, h: Time) -> None:
+        """Raise if F changed branch in the step of length h from the time t."""
+        if not self.is_calm():
+            self.refuse_any(old, new, path, t, h)
+
+    def refuse_any(self, old: Array, new: Array, path: Path, t: Time, h: Time) -> None:
+        switch = self.first_in(old, new, path, t, h)
+        del self.calls[:-1]
+        if switch:
+            raise switch.error()
+
+    def look_ahead(self, z: Array, rate: Array, t: Time, h: Time) -> None:
+        """Raise if F changes branch just ahead, along the tangent. That would explain why a run is stuck."""
+        self.refuse_any(z, z + rate * h, lambda offset: z + rate * offset, t, h)
+
+    def first_in(self, old: Array, new: Array, path: Path, t: Time, h: Time) -> Switch | None:
+        """The first switch along a path."""
+        samples = {0.0: self._sample(old, t), 1.0: self._sample(new, t + h)}
+
+        def at(x: float) -> Sample:
+            if x not in samples:
+                samples[x] = self._sample(path(h * x), t + h * x)
+            return samples[x]
+
+        return self._search(at, 0.0, 1.0, HALVINGS) or self._grazing([samples[x] for x in sorted(samples)])
+
+    def _sample(self, z: Array, t: Time) -> Sample:
+        decisions: list[Decision] = []
+        with suppress(ValueError, ArithmeticError), _noting(decisions):  # out of F's domain, the last one will show it
+            self.rate(z, t)
+        for i, (operation, clearance, _) in enumerate(decisions):
+            self._largest[i, operation] = max(abs(clearance), self._largest.get((i, operation), 0.0))
+        return Sample(z, t, decisions)
+
+    def _search(self, at: Callable[[float], Sample], a: float, b: float, halvings: int) -> Switch | None:
+        """Search between the fractions a and b of the step."""
+        if not halvings:
+            return self._switch_between(at(a), at(b))
+        middle = (a + b) / 2
+        if _is_clear(at(a), at(middle), at(b)):
+            return None
+        return self._search(at, a, middle, halvings - 1) or self._search(at, middle, b, halvings - 1)
+
+    def _switch_between(self, before: Sample, after: Sample) -> Switch | None:
+        """Judge two points that are as good as one."""
+        for i, (a, b) in enumerate(zip(before.decisions, after.decisions)):
+            if a.operation != b.operation:
+                break
+            change = abs(b.clearance - a.clearance)
+            crosses = np.sign(a.clearance) != np.sign(b.clearance)
+            touches = min(abs(a.clearance), abs(b.clearance)) < 4 * change
+            if BRANCHINGS[a.operation].may_touch:
+                touches = a.clearance == 0  # a tie, with neighbours on both sides
+            if (crosses or touches) and a.deviates and b.deviates and not self._jumps_with_time(i, before, after):
+                return Switch(after.t, a.operation)
+        return None
+
+    def _jumps_with_time(self, i: int, before: Sample, after: Sample) -> bool:
+        """Whether a branch on the time alone moves decision i at a stroke, and so for all neighbours at once."""
+        old, later = before.decisions[i], self._sample(before.z, after.t).decisions
+        if len(later) <= i or later[i].operation != old.operation:
+            return True
+        return abs(later[i].clearance - old.clearance) > 1e-4 * self._largest[i, old.operation]
+
+    def _grazing(self, samples: list[Sample]) -> Switch | None:
+        """A switch that the orbit turns back from, but misses by less than its own error."""
+        for i, clearances in enumerate(zip(*([abs(d.clearance) for d in s.decisions] for s in samples))):
+            nearest = int(np.argmin(clearances))
+            if clearances[nearest] < 1e-3 * max(clearances) and 0 < nearest < len(samples) - 1:
+                _, t, decisions = samples[nearest]
+                if decisions[i].deviates and clearances[nearest] <= self._uncertainty(i, samples[nearest]):
+                    return Switch(t, decisions[i].operation)
+        return None
+
+    def _uncertainty(self, i: int, sample: Sample) -> float:
+        """How far the errors in the state could move the clearance of decision i."""
+        total = 0.0
+        for component in range(len(sample.z)):
+            moved = sample.z.copy()
+            moved[component] = moved[component] * (1 + self._blur)
+            decisions = self._sample(moved, sample.t).decisions
+            total += abs(decisions[i].clearance - sample.decisions[i].clearance) if len(decisions) > i else np.inf
+        return total
+
+
+def _is_clear(*samples: Sample) -> bool:
+    """Whether three evenly spaced samples show that no clearance comes to 0 between them."""
+    if len({tuple(d.operation for d in sample.decisions) for sample in samples}) > 1:
+        return False
+    for decisions in zip(*(sample.decisions for sample in samples)):
+        a, middle, b = (d.clearance for d in decisions)
+        if not any(d.deviates for d in decisions) or not np.isfinite([a, middle, b]).all():
+            continue
+        if a == middle == b == 0 and not BRANCHINGS[decisions[0].operation].may_touch:
+            continue  # a complex argument that stays on its cut
+        one_side = min(a, middle, b) > 0 or max(a, middle, b) < 0
+        if not (one_side and min(abs(a), abs(middle), abs(b)) > 2 * abs(a - 2 * middle + b)):
+            return False
+    return True
+
+
+class KnownSides:
+    """For a state that holds symbols, no search is possible. But the values that are numbers must keep their sides."""
+
+    def __init__(self) -> None:
+        self.last: list[Decision] = []
+
+    def watching(self, F: RightSide) -> RightSide:
+        def watched(z: State, t: Time) -> State:
+            decisions: list[Decision] = []
+            with _noting(decisions):
+                result = F(z, t)
+            for old, new in zip(self.last or decisions, decisions):
+                comparable = old.operation == new.operation and old.deviates and new.deviates
+                if comparable and BRANCHINGS[new.operation].may_touch and old.clearance * new.clearance <= 0:
+                    raise Switch(t, new.operation).error()
+            self.last = decisions
+            return result
+
+        return watched

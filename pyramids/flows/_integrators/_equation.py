@@ -1,0 +1,85 @@
+"""A differential equation as the integrators see it: on bare arrays, whatever the user's state is made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...algebra import COMPLEX, Array, Kind, Pyramid, bare_as, classify, exponents, gather, kind_of, space_of, with_bare
+from .._branches import Switches
+from .._maps import alike, fit_lengths, log_sizes
+from .._recording import Accelerated, CodeList, on_arrays, time_series
+from .._types import Rate, RightSide, Time
+
+
+@dataclass(frozen=True)
+class Equation:
+    rate: Rate
+    bits: int  # the precision
+    exponents: Array = field(default_factory=lambda: np.zeros((1, 1), dtype=int))  # of the coefficients in a row
+    switches: Switches | None = None  # if the state has neighbours that could take another branch of F
+    series: Callable[[Array, Time, int, Time], Array] | None = None  # as `time_series`, with its terms first
+
+    @property
+    def degrees(self) -> Array:
+        return self.exponents.sum(axis=1, dtype=int)
+
+    def matters(self, errors: Array, sizes: Array, limit: float) -> Array:
+        """Which errors are above `limit` beside the largest coefficient of their component and degree.
+
+        Coefficients are compared in the units that make them most alike, so that the user's units play no part.
+        """
+        log_errors, logs, powers = log_sizes(errors), log_sizes(sizes), self.exponents.astype(int)
+        groups = np.arange(len(sizes))[:, None] * (self.degrees.max() + 1) + self.degrees
+        shift = powers @ fit_lengths([alike(logs, powers, groups)], np.zeros(powers.shape[1])).lengths
+        largest = np.full(groups.max() + 1, -np.inf)
+        np.maximum.at(largest, groups, logs + shift)
+        return log_errors + shift > largest[groups] + np.log(limit)
+
+    def name(self, position: int) -> str:
+        """The coefficient at a position in the flattened state, in the user's terms."""
+        component, column = divmod(position, len(self.degrees))
+        return f"component {component}" + (f", degree {self.degrees[column]}" if len(self.degrees) > 1 else "")
+
+
+def switches_for(F: RightSide, state: Pyramid) -> Switches | None:
+    """At order 0 there are no neighbours, and F may branch as it likes."""
+    return Switches(on_arrays(F, state)) if state.order else None
+
+
+def pyramid_equation(F: RightSide, state: Pyramid, times: list[Time], code: CodeList | None = None) -> Equation:
+    """The equation for a vector of pyramids. F may be recorded if it is faithful at `times`. With a code list, the
+    equation has a series in time.
+    """
+    switches = switches_for(F, state)
+    rate = Accelerated(F, state, times, switches)
+
+    def series(z: Array, t: Time, order: int, unit: Time) -> Array:
+        assert code is not None
+        terms = gather(time_series(code, list(with_bare(state, z)), t, order, unit))
+        return np.moveaxis(bare_as(terms, space_of(state), kind_of(state)), 1, 0)
+
+    where = space_of(state)
+    return Equation(
+        rate, kind_of(state).bits, exponents(where.m, where.p), switches, series if code is not None else None
+    )
+
+
+def recorded_equation(code: CodeList, kind: Kind) -> Equation:
+    """The equation for a vector of plain numbers, from its code list."""
+
+    def series(z: Array, t: Time, order: int, unit: Time) -> Array:
+        return np.array(time_series(code, list(z[:, 0]), t, order, unit), dtype=kind.dtype).T[..., None]
+
+    return Equation(lambda z, t: series(z, t, 1, 1)[1], kind.bits, series=series)
+
+
+def plain_equation(F: RightSide, shape: tuple[int, ...], kind: Kind) -> Equation:
+    """The equation for a number or an array of numbers, on which F is simply called."""
+
+    def rate(z: Array, t: Time) -> Array:
+        # F gets a copy, and its answer is copied, in case it writes into the one or uses the other again.
+        values, own = classify(np.array(F(z.reshape(shape).copy()[()], t)))
+        return (COMPLEX if own.is_complex and kind.native else kind).take(values).reshape(z.shape)
+
+    return Equation(rate, kind.bits)

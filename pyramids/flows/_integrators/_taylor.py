@@ -1,0 +1,94 @@
+"""The Taylor method: sum the solution's own series in time, step after step."""
+
+from contextlib import suppress
+from math import ceil, frexp, log
+
+import numpy as np
+
+from ...algebra import Array
+from .._recording import summed
+from .._types import Time
+from ._clock import Clock
+from ._equation import Equation
+from ._stepper import Departure, TimeSeries, Trial
+
+
+def order_for(tol: float) -> int:
+    """The order that costs least for a tolerance: steps are then about 1/e^2 of the radius of convergence."""
+    return max(4, ceil(-log(tol) / 2) + 2)
+
+
+class Taylor:
+    """The error of a step is taken to be as large as the last two terms of its series.
+
+    Those terms may vanish by accident, as for z' = t^30, or because a pulse still lies ahead. So the polynomial must
+    also obey the equation at the end of the step, and if the step is long, along the way.
+    """
+
+    longest_share = 1.0
+
+    def __init__(self, equation: Equation, clock: Clock, tol: float, order: int | None = None) -> None:
+        assert equation.series is not None
+        self.series, self.rate, self.clock = equation.series, clock.timed(equation.rate), clock
+        self.power = order or order_for(tol)
+        self.fewest_looks = 2 if equation.switches else 1
+        self.unit = _unit_near(clock.span / 64)
+
+    def depart(self, z: Array, reading: Time) -> Departure:
+        series = self._series(z, self.clock.time(reading))
+        terms, unit = series
+
+        def best_length(allowed: Array) -> Time:
+            ratios = {k: np.max(abs(terms[k]) / allowed) for k in (self.power - 1, self.power)}
+            return unit * min((0.9 * r ** (-1 / k) for k, r in ratios.items() if 0 < r < np.inf), default=np.inf)
+
+        return Departure(terms[1] / unit, lambda h: self._attempt(series, reading, h), best_length, series)
+
+    def _series(self, z: Array, t: Time) -> TimeSeries:
+        """In seconds, the terms for a femtosecond's motion would overflow. So the unit of time follows the steps."""
+        for _ in range(8):
+            with suppress(OverflowError):
+                terms = self.series(z, t, self.power, self.unit)
+                if z.dtype == object or np.isfinite(terms).all():
+                    return TimeSeries(terms, self.unit)
+            self.unit /= 2**20
+        return TimeSeries(self.series(z, t, self.power, self.unit), self.unit)
+
+    def _attempt(self, series: TimeSeries, reading: Time, h: Time) -> Trial:
+        order, (terms, unit) = self.power, series
+        slopes = [term * k for k, term in enumerate(terms)][1:]
+        self.unit = _unit_near(h)
+
+        def path(offset: Time) -> Array:
+            return summed(terms, offset / unit)
+
+        def defect(offset: Time, state: Array, slope: Array) -> Array:
+            return (slope - self.rate(state, reading + offset)) * (h / (4 * order))
+
+        x, new = h / unit, path(h)
+        slope = summed(slopes, x) / unit
+        errors = [_times_power(terms[k], x, k) for k in (order - 1, order)] + [defect(h, new, slope)]
+        errors.append(self.clock.epsilon / 4 * summed(abs(terms[2:]), abs(x)) * x * x)  # large terms may cancel
+        looks = max(self.fewest_looks, ceil(50 * abs(h) / self.clock.span))
+        for offset in (h * i / looks for i in range(1, looks)):
+            errors.append(defect(offset, path(offset), summed(slopes, offset / unit) / unit))
+        # A long step can take a coefficient down by many digits. Then its size at the end is what counts.
+        size = np.minimum(np.maximum(abs(terms[0]), abs(new)), 4 * np.maximum(abs(new), abs(slope * h) * 4 / order))
+        return Trial(new, _largest(errors), size, path)
+
+
+def _unit_near(h: Time) -> Time:
+    """A power of 2, by which floats are scaled without rounding. mpmath numbers cannot overflow, and need none."""
+    return 2.0 ** frexp(h)[1] if isinstance(h, float) else 1
+
+
+def _times_power(term: Array, x: Time, k: int) -> Array:
+    """term x^k, in two halves, since x^k alone may be beyond the floats."""
+    half = np.float64(x) if isinstance(x, float) else x  # which overflows to infinity, where Python's float raises
+    return np.where(term == 0, term, term * half ** (k // 2) * half ** (k - k // 2))
+
+
+def _largest(errors: list[Array]) -> Array:
+    """Entry by entry the one of largest size, or a NaN if there is one."""
+    stacked = np.array(errors)
+    return np.take_along_axis(stacked, abs(stacked).argmax(axis=0)[None], axis=0)[0]

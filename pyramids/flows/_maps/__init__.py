@@ -1,0 +1,6 @@
+"""`TaylorMap`, and what is done with one."""
+
+from ._map import TaylorMap
+from ._units import Evidence, alike, alike_by_component, fit_lengths, like_the_variables, log_sizes
+
+__all__ = ["Evidence", "TaylorMap", "alike", "alike_by_component", "fit_lengths", "like_the_variables", "log_sizes"]

@@ -1,0 +1,127 @@
+"""What happens when a Taylor map is applied again and again: orbits and multipliers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algebra import (
+    COMPLEX,
+    FLOAT,
+    Array,
+    Pyramid,
+    bare_as,
+    each,
+    evaluate,
+    join,
+    kind_of,
+    portable,
+    require_memory,
+    space_of,
+    stored_together,
+    variables,
+    whole,
+)
+from ._units import balanced
+
+if TYPE_CHECKING:
+    from ._map import TaylorMap
+
+
+class Orbits(NamedTuple):
+    """The result of `TaylorMap.iterate`.
+
+    `points[i]` holds iterate i, and is NaN from a point's escape on. `escaped_at` is the number of the iterate at which
+    each point escaped, or -1.
+    """
+
+    points: Array
+    escaped_at: Array
+
+    @property
+    def escaped(self) -> Array:
+        return self.escaped_at >= 0
+
+    def __copy__(self) -> Orbits:
+        return self
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Orbits, (portable(self.points), self.escaped_at)
+
+
+def require_numbers(M: TaylorMap, what: str) -> None:
+    if kind_of(M.pyramid).parameters or kind_of(M._at).parameters:
+        raise TypeError(f"{what} needs numbers, but the map holds symbols. Give them values first.")
+
+
+def _radii(radius: ArrayLike, n: int) -> Array:
+    """A column with a finite radius for each coordinate."""
+    radii = np.asarray(radius, dtype=float)
+    if radii.shape not in ((), (n,)) or not (radii >= 0).all():
+        raise ValueError(f"radius must be one distance, or one for each of the {n} coordinates; got {radii}")
+    return np.minimum(radii, np.finfo(float).max).reshape(-1, 1)
+
+
+def iterate(M: TaylorMap, points: Any, turns: int, radius: ArrayLike, keep: int | None) -> Orbits:
+    n = M._require_square("iteration")
+    require_numbers(M, "iteration")
+    radii = _radii(radius, n)
+    rows, kind = stored_together(join(kind_of(M.pyramid), FLOAT), M._full(points))
+    x = np.array(np.broadcast_arrays(*rows))
+    shape, x = x.shape[1:], x.reshape(len(x), -1)
+    kept = turns + 1 if keep is None else min(turns + 1, whole(keep, "keep", least=1))
+    require_memory(8.0 * kept * x.size, f"storing {kept:,} iterates of {x.shape[1]:,} points (see `keep`)")
+    c, at = bare_as(M.pyramid, space_of(M.pyramid), kind), bare_as(M._at, space_of(M._at), kind)
+    history = np.full((kept, n, x.shape[1]), np.nan, dtype=x.dtype)
+    alive, escaped_at = np.arange(x.shape[1]), np.full(x.shape[1], -1)
+    with np.errstate(all="ignore"):
+        for i in range(turns + 1):
+            if i:
+                x[:n] = evaluate(c, x - at, len(x), M.order, kind)
+            inside = (abs(x[:n] - at[:n]) <= radii).all(axis=0)
+            if not inside.all():
+                escaped_at[alive[~inside]] = i
+                x, alive = x[:, inside], alive[inside]
+            if i > turns - kept:
+                history[i - turns - 1][:, alive] = kind.give(x[:n])
+    return Orbits(history.reshape(kept, n, *shape), escaped_at.reshape(shape))
+
+
+def one_point(M: TaylorMap, point: Any) -> list[Any]:
+    """A value for each variable. No point means the expansion point."""
+    values = M._full(M.at if point is None else point)
+    if any(np.ndim(x) for x in values):
+        raise ValueError("give one point at a time: a single value for each variable")
+    return values
+
+
+def after_turns(M: TaylorMap, point: list[Any], period: int) -> Pyramid:
+    """The image of a point after some turns, as pyramids of order 1, which carry the Jacobian."""
+    n = len(M)
+    z = variables(n, 1, point[:n])
+    for _ in range(period):
+        z = M([*z, *point[n:]])
+    return z
+
+
+def multipliers(M: TaylorMap, point: Any, period: int) -> Array:
+    M._require_square("a multiplier")
+    image = after_turns(M, one_point(M, point), period)
+    J, kind = image.jacobian(), kind_of(image)
+    if kind.bits and not kind.parameters:
+        J = balanced(image.jacobian(True)).value
+    if kind in (FLOAT, COMPLEX):
+        values = np.linalg.eigvals(J)
+    elif kind.name == "mpmath":
+        context = kind.context  # type: ignore[attr-defined]
+        found = context.eig(context.matrix(J.tolist()), right=False) if len(J) > 1 else J[0]
+        values = kind.give(each(context.convert, np.array(found, dtype=object)))
+    else:
+        import sympy as sp
+
+        values = np.array(sp.Matrix(J).eigenvals(multiple=True), dtype=object)
+        if kind.parameters:
+            return values
+    return values[np.argsort(-abs(values.astype(complex)), kind="stable")]

@@ -1,0 +1,42 @@
+"""The right side F: the forms that users give it in, its code list, and its series in time."""
+
+from ._code_list import CodeList, code_list, record
+from ._faithful import faithful_code, probe_times, require_complex_parts_kept, require_faithful
+from ._recorded import Accelerated
+from ._right_side import (
+    became_complex,
+    bind,
+    bind_event,
+    entries_of,
+    first_rate,
+    on_arrays,
+    on_pyramids,
+    right_side,
+    warn_of_swapped_arguments,
+)
+from ._time_series import Functions, function_series, horner, summed, time_series
+
+__all__ = [
+    "Accelerated",
+    "CodeList",
+    "Functions",
+    "became_complex",
+    "bind",
+    "bind_event",
+    "code_list",
+    "entries_of",
+    "faithful_code",
+    "first_rate",
+    "function_series",
+    "horner",
+    "on_arrays",
+    "on_pyramids",
+    "probe_times",
+    "record",
+    "require_complex_parts_kept",
+    "require_faithful",
+    "right_side",
+    "summed",
+    "time_series",
+    "warn_of_swapped_arguments",
+]

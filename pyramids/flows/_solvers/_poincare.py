@@ -1,0 +1,126 @@
+"""The Taylor map to a surface, and the time that the neighbours of an orbit take to reach it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...algebra import Pyramid, bare_of, deviations_of, gather, in_kind, kind_of, space_of, variables, with_bare
+from .._adaptive import Limits, checked_tolerance, start_run
+from .._failures import IntegrationError, at_time
+from .._maps import TaylorMap
+from .._recording import bind, bind_event, on_pyramids, warn_of_swapped_arguments
+from .._types import RightSide, State, Time
+from ._problem import Problem, as_function, times_for
+from ._section import Search
+from ._taylor_map import prepared
+
+DELAY = "time since the crossing"
+
+
+def _padded(u: Pyramid) -> Pyramid:
+    """The polynomial among one more variable, the delay, and at a higher order.
+
+    The extra order keeps the top degree right when the delay has a small constant term.
+    """
+    zeros = in_kind(variables(u.names, u.order + 1 + (u.order == 0))[0], kind_of(u)) * np.zeros(u.shape, dtype=int)
+    c = bare_of(zeros).copy()
+    c[..., : space_of(u).L] = bare_of(u)
+    return with_bare(zeros, c).embed([*u.names, DELAY])
+
+
+class Arrival:
+    """The flow and the surface's function at the end of a run, as series in the deviations and a delay.
+
+    F and `surface` take pyramids in the variables of `_padded`.
+    """
+
+    def __init__(self, F: RightSide, surface: RightSide, state: Pyramid, t: Time) -> None:
+        self.state, self.t, self.surface = state, t, surface
+        self.z = arrived = _padded(state)
+        delay = deviations_of(arrived)[-1]
+        for _ in range(arrived.order):  # each pass of Picard's iteration gains an order
+            self.z = arrived + on_pyramids(F)(self.z, t + delay).integrate(DELAY)
+        self.g = gather(surface(self.z, t + delay), self.z).reshape(())
+        self.miss, self.slope, self.bend = (self.g.coefficient([0] * len(state.names) + [k]) for k in range(3))
+
+    def grazes(self, elapsed: float, tol: float) -> bool:
+        """Whether errors of the run's own size could make the orbit tangent to the surface."""
+        z, blur = self.z.truncate(0), 0.0
+        for moved in 100 * tol * np.eye(len(z)):
+            blur += abs(gather(self.surface(z + z * moved, self.t), z).reshape(()).value - self.miss)
+        return bool(abs(self.slope) <= max((4 * abs(self.bend) * blur) ** 0.5, 1e3 * tol * elapsed * abs(self.bend)))
+
+    def on_surface(self) -> tuple[Pyramid, Pyramid]:
+        """The state where g = 0, and its delay. Each pass of Newton's method, with a fixed slope, gains an order."""
+        x = deviations_of(self.state)
+        delay = 0 * x[0]
+        for _ in range(self.state.order + 2):
+            delay = delay - self.g(*x, delay) / self.slope
+        return self.z(*x, delay), delay
+
+
+def poincare_map(
+    F: Callable[..., State],
+    at: Any,
+    surface: Callable[..., State],
+    order: int,
+    *,
+    direction: int = 1,
+    start: Time = 0.0,
+    tol: float | None = None,
+    args: object = (),
+    parameters: Mapping[Any, Any] | None = None,
+    vary: object = None,
+    names: object = None,
+    max_step: float | None = None,
+) -> tuple[TaylorMap, Pyramid]:
+    """The Taylor map from points near `at` to their next crossing of surface(z, t) = 0, and the pyramid of its time.
+
+    The arguments are those of `poincare_section` and `taylor_map`. The surface gets the `parameters` that it names.
+    mpmath numbers keep their digits. For a pendulum, the time is its period:
+
+    >>> F = lambda z, t: [z[1], -np.sin(z[0])]
+    >>> M, period = pyr.poincare_map(F, [0, 0.5], lambda z, t: z[0], order=1, vary=[1])
+    >>> print(f"{period:.5g}")
+    6.385 + 0.42223 x2 + O(x2^2)
+    """
+    warn_of_swapped_arguments(F)
+    F = as_function(F, at)
+    problem = Problem(F, at, [start], order, args=args, parameters=parameters, vary=vary, names=names)
+
+    def bound(change: Callable[[Pyramid], State]) -> tuple[RightSide, RightSide]:
+        """F and the surface, with the parameters in another form."""
+        values = {name: change(k) for name, k in problem.parameters.items()}
+        return bind(F, args, values), bind_event(surface, F, args, values)
+
+    with np.errstate(all="ignore"):
+        state, (start,) = prepared(problem, [start], start, exact=False, adaptive=True)
+        limits = Limits(checked_tolerance(tol, kind_of(state).bits), 200_000, max_step)
+        rate, g = bound(lambda k: k.astype(float).value)
+        in_floats = Limits(max(limits.tol, 1e-14), np.inf, max_step)
+        (hit,) = Search(rate, state.value, g, direction, (float(start), np.inf), in_floats).first(1)
+
+        # The pyramids take other steps than the search, and may have more digits. So they are brought to the surface.
+        rate, g = bound(_padded)
+        t, end = start, times_for(kind_of(state), hit.t)[0]
+        for _ in range(12):
+            state, t = with_bare(state, start_run(problem.F, state, (t, end), limits).state_at(end)), end
+            arrival = Arrival(rate, g, state, t)
+            if arrival.grazes(hit.elapsed, limits.tol):
+                if not order:
+                    return problem.map(state), t + 0 * state[0]
+                raise IntegrationError(
+                    f"the orbit only grazes the surface at {at_time(t)}, so the map has no series", t
+                )
+            (end,) = times_for(kind_of(state), t - arrival.miss / arrival.slope)
+            if abs(end - t) <= 100 * limits.tol * hit.elapsed:
+                final, delay = arrival.on_surface()
+                return problem.map(final), t + delay
+            if not abs(end - hit.t) <= 0.01 * hit.elapsed:
+                break
+    raise IntegrationError(
+        f"the map does not end on the surface at {at_time(hit.t)}, where the search found a crossing. The orbit may be "
+        "too unstable for tol, or F may have a pulse that needs max_step.",
+        hit.t,
+    )

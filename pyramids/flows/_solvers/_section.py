@@ -1,0 +1,124 @@
+"""Poincare sections: the points at which an orbit crosses a surface."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra import FLOAT, Array, classify, whole
+from .._adaptive import EventFinder, Limits, Run, checked_tolerance
+from .._failures import IntegrationError, at_time
+from .._integrators import Dop853, plain_equation
+from .._recording import bind, bind_event, entries_of, first_rate, warn_of_swapped_arguments
+from .._types import RightSide, State, Time
+
+MOST_STEPS_WITHOUT_A_CROSSING = 20_000
+
+
+class Hit(NamedTuple):
+    t: float
+    elapsed: float  # since the start, with all its digits
+    z: Array
+    longest_step: float  # of the run so far
+
+
+class Search:
+    """The crossings of one orbit through one surface, in floats."""
+
+    def __init__(
+        self, F: RightSide, state: State, surface: RightSide, direction: int, span: tuple[float, float], limits: Limits
+    ) -> None:
+        if direction not in (-1, 0, 1):
+            raise ValueError(f"direction must be 1 for rising, -1 for falling or 0 for both; got {direction!r}")
+        if not np.isfinite(span[0]) or np.isnan(span[1]):
+            raise ValueError(f"`start` must be a finite time, and `until` a time; got {span}")
+        values, kind = classify(state)
+        if kind.is_complex or kind.parameters or values.ndim > 1:
+            raise TypeError(f"a section needs one real number for each equation; got {state!r}")
+        z = FLOAT.take(values).reshape(-1)
+        self.equation = plain_equation(lambda z, t: entries_of(F(z, t), len(z)), z.shape, FLOAT)
+        self.state, self.surface, self.direction, self.span, self.limits = z[:, None], surface, direction, span, limits
+        self.dead_time = 0.0
+        first_rate(F, z.copy(), span[0])
+
+    def first(self, n: int) -> list[Hit]:
+        """Steps are limited to a share of the run, so that no pulse in F is missed. How long the run will last is only
+        known once it has crossed, so it starts again if its steps turn out to have been too long.
+        """
+        horizon = self._guessed_horizon()
+        while n:
+            hits = self._hits(horizon, n)
+            first = next(hits)
+            if first.longest_step <= first.elapsed / 10 or self.limits.max_step:
+                return [first, *hits]
+            horizon = first.elapsed
+        return []
+
+    def _guessed_horizon(self) -> float:
+        """The longest time in which a component would double at its present rate. If none would, any guess will do."""
+        doubling = abs(self.state / self.equation.rate(self.state, self.span[0]))
+        usable = doubling[(doubling > 0) & (doubling < np.inf)]
+        return min(float(usable.max()) if usable.size else 1.0, abs(self.span[1] - self.span[0]))
+
+    def _hits(self, horizon: float, n: int) -> Iterator[Hit]:
+        run = Run(Dop853, self.equation, self.state, self.span, self.limits, horizon=horizon)
+        finder = EventFinder(self.surface, run.clock, run.state, run.reading)
+        finder.dead_time = max(finder.dead_time, self.dead_time)
+        found = wrong_way = last_found_at = 0
+        longest_step, why = 0.0, ""
+        try:
+            for step in run.steps_to(self.span[1]):
+                longest_step = max(longest_step, abs(step.h))
+                for crossing in finder.crossings(step):
+                    if self.direction * run.clock.way * (1 if crossing.rises else -1) < 0:
+                        wrong_way += 1
+                        continue
+                    found, last_found_at, self.dead_time = found + 1, run.steps, finder.dead_time
+                    t, elapsed = run.clock.time(step.start + crossing.offset), step.start - run.start + crossing.offset
+                    yield Hit(t, abs(elapsed), crossing.state[:, 0], longest_step)
+                    if found == n:
+                        run.warn_of_lost_digits()
+                        return
+                runs_away = np.isinf(self.span[1]) and abs(run.reading) > 1e50 * horizon
+                if runs_away or run.steps - last_found_at >= MOST_STEPS_WITHOUT_A_CROSSING:
+                    break
+        except IntegrationError as error:
+            why = f" Then {error}"
+        if wrong_way:
+            why = f" It crossed {wrong_way} times in the other direction, which direction={-self.direction} keeps.{why}"
+        raise IntegrationError(
+            f"the orbit crossed the surface {found} times of {n} by {at_time(run.time)}.{why}", run.time
+        )
+
+
+def poincare_section(
+    F: Callable[..., State],
+    state: State,
+    surface: Callable[..., State],
+    n: int,
+    *,
+    direction: int = 1,
+    start: Time = 0.0,
+    until: Time = np.inf,
+    tol: float | None = None,
+    args: object = (),
+    max_step: float | None = None,
+) -> tuple[Array, Array]:
+    """The times, and the points of shape (m, n), of an orbit's next n crossings of surface(z, t) = 0.
+
+    `direction` is 1 to keep the crossings where the function rises with time, -1 where it falls, and 0 for both. The
+    surface gets `args` if it asks for them. The orbit is followed in floats, with `tol` and `max_step` as for
+    `taylor_map`. It is an error if it reaches `until`, or takes 20,000 steps without a crossing.
+
+    >>> t, z = pyr.poincare_section(lambda z, t: [z[1], -z[0]], [0, 1], lambda z, t: z[0], 2)
+    >>> (t / np.pi).round(9), z[1].round(9)
+    (array([2., 4.]), array([1., 1.]))
+    """
+    warn_of_swapped_arguments(F)
+    limits = Limits(checked_tolerance(tol, 53), np.inf, max_step)
+    with np.errstate(all="ignore"):
+        g = bind_event(surface, F, args, {})
+        search = Search(bind(F, args, {}), state, g, direction, (float(start), float(until)), limits)
+        hits = search.first(whole(n, "n"))
+    points = np.array([hit.z for hit in hits]).reshape(n, len(search.state))
+    return np.array([hit.t for hit in hits]), points.T

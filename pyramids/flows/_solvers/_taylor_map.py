@@ -1,0 +1,312 @@
+"""`taylor_map`: integrate pyramids in place of numbers, and out comes the Taylor map."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...algebra import (
+    FLOAT,
+    INTEGER,
+    Array,
+    Pyramid,
+    bare_as,
+    bare_of,
+    classify,
+    count,
+    deviations_of,
+    gather,
+    in_kind,
+    is_sympy,
+    join,
+    kind_of,
+    space_of,
+    whole,
+    with_bare,
+)
+from .._adaptive import ADAPTIVE, Limits, checked_tolerance, start_run
+from .._failures import IntegrationError, at_time
+from .._integrators import AnyRk4, EqualStepper, EqualTaylor, FloatRk4, equal_steps, order_for
+from .._maps import TaylorMap
+from .._recording import (
+    code_list,
+    faithful_code,
+    first_rate,
+    horner,
+    on_pyramids,
+    probe_times,
+    require_complex_parts_kept,
+    require_faithful,
+    time_series,
+    warn_of_swapped_arguments,
+)
+from .._types import RightSide, Time
+from ._problem import Problem, as_function, checked_span, times_for
+
+METHODS = (*ADAPTIVE, "rk4")
+
+Progress = Callable[[Time], None]
+
+
+class Result(NamedTuple):
+    """The state at one of the times asked for, and the error of each coefficient if that was asked for too."""
+
+    state: Pyramid
+    error: Array | None = None
+
+
+def taylor_map(
+    F: Any,
+    at: Any,
+    span: Sequence[Any],
+    order: int,
+    *,
+    method: str | None = None,
+    tol: float | None = None,
+    steps: int | None = None,
+    times: Sequence[Any] | None = None,
+    args: Any = (),
+    parameters: Mapping[Any, Any] | None = None,
+    vary: Any = None,
+    names: Any = None,
+    time_order: int | None = None,
+    progress: bool = False,
+    exact: bool = False,
+    max_digits: int | None = None,
+    max_step: float | None = None,
+    max_steps: int = 200_000,
+    check: bool = False,
+) -> Any:
+    """The Taylor map of dz/dt = F(z, t) over `span`, about the initial point `at`. Time may run backward.
+
+    F returns a list, a tuple, an array or a vector pyramid. It may also be a list of SymPy formulas, with `at` a dict
+    from their symbols to the initial values; the time is then the symbol named t.
+
+    F may branch on the time as it likes. If a branch that depends on the deviations changes sides along the orbit,
+    the result would not be the Taylor map, and an `IntegrationError` says when and why.
+
+    method
+        "dop853" (the default), "rkf45" and "taylor" (the default for mpmath numbers) adapt their steps, so that in
+        each one every coefficient errs by less than `tol` (1e-12 for floats) of its own size. They turn exact numbers
+        into floats. "rk4" takes `steps` equal steps, 100 by default, and keeps exact input exact. So does "taylor"
+        when it is given `steps`; `time_order` is its order in time.
+    check
+        Also estimate the error of the whole run, which can be far above `tol`, as the map's `error`. This takes about
+        three times as long.
+    times
+        Return a list of maps, from the start to each of these times.
+    args, parameters
+        F is called as F(z, t, *args, **parameters). The map is expanded in `parameters`, a dict of names and values.
+    vary, names
+        Expand only in these initial values, by number or name. `names` names all of them; the default is x1, x2, ...
+    max_step, max_steps
+        Limits on the length and the number of adaptive steps. Give `max_step` if F has a pulse that lasts less than
+        about a hundredth of the span, which could otherwise be stepped over.
+    exact, max_digits
+        As for `variables`.
+
+    >>> F = lambda z, t: [-z[0] ** 2, 2 * z[0] * z[1]]
+    >>> M = pyr.taylor_map(F, [1, 2], (0, 1), order=3)
+    >>> M([1.01, 2.02]).round(6)
+    array([0.502488, 8.161002])
+    """
+    start, end = checked_span(span)
+    method = _checked_method(method, tol, steps, time_order)
+    legs = [start, *([end] if times is None else times)]
+    warn_of_swapped_arguments(F)
+    problem = Problem(
+        F,
+        at,
+        [*legs, end],
+        order,
+        args=args,
+        parameters=parameters,
+        vary=vary,
+        names=names,
+        exact=exact,
+        max_digits=max_digits,
+    )
+    symbolic_time = any(is_sympy(t) and t.free_symbols for t in legs)
+    if steps is None and (method == "rk4" or (method == "taylor" and symbolic_time)):
+        steps = 1 if symbolic_time else 100
+    with np.errstate(all="ignore"):
+        state, legs = prepared(problem, legs, end, exact, adaptive=steps is None)
+        with _progress_bar(progress and legs[0] != legs[-1], legs[0], legs[-1]) as report:
+            if steps is None:
+                limits = Limits(checked_tolerance(tol, kind_of(state).bits), max_steps, max_step)
+                results = _adaptively(problem.F, state, legs, limits, method, time_order, check, report)
+            else:
+                stepper = _equal_stepper(problem.F, state, legs, method, time_order)
+                finals = equal_steps(stepper, state, legs, whole(steps, "steps", least=1), report)
+                results = [Result(final) for final in finals]
+                if check:
+                    results = _against_reference(finals, problem.F, state, legs, method, max_steps, max_step)
+    maps = [_as_map(problem, result) for result in results]
+    return maps[0] if times is None else maps
+
+
+def _checked_method(method: str | None, tol: float | None, steps: int | None, time_order: int | None) -> str | None:
+    """The method, or None for the default adaptive one, which depends on the kind of the coefficients."""
+    if method is not None and method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
+    method = method or (None if steps is None else "rk4")
+    if steps is not None and method not in ("rk4", "taylor"):
+        raise ValueError(f"{method} chooses its own steps: give tol, or use method='rk4' with steps")
+    if tol is not None and (method == "rk4" or steps is not None):
+        raise ValueError("equal steps cannot keep to a tolerance: give either steps or tol")
+    if time_order is not None and method != "taylor":
+        raise ValueError("time_order belongs to method='taylor'")
+    return method
+
+
+def prepared(problem: Problem, legs: list[Time], end: Time, exact: bool, adaptive: bool) -> tuple[Pyramid, list[Time]]:
+    """The initial state and the times, in the one kind that the whole run needs."""
+    symbolic_time = any(is_sympy(t) and t.free_symbols for t in legs)
+    kind = reduce(join, [problem.kind, INTEGER if exact else classify(legs)[1], FLOAT if adaptive else INTEGER])
+    given = [*legs, end]
+    if symbolic_time or not kind.bits:
+        from ...algebra import rationalize
+
+        *legs, end = map(rationalize, given)
+    else:
+        *legs, end = times_for(kind, *given)
+    if not symbolic_time and [*legs, end] != sorted([*legs, end], reverse=bool(end < legs[0])):
+        raise ValueError(f"`times` must lie within the span, in order from its start; got {legs[1:]}")
+
+    state = in_kind(problem.state, kind)
+    rate = first_rate(problem.F, state, legs[0], on_pyramids(problem.F))
+    if kind_of(rate).native and not np.isfinite(bare_of(rate)).all():
+        raise IntegrationError(f"F is not finite at {at_time(legs[0])}", legs[0])
+    state = state + 0 * rate  # F may bring in complex numbers, mpmath numbers or symbols
+    kind = kind_of(state)
+    if kind.parameters and adaptive:
+        symbols = ", ".join(sorted(map(str, kind.parameters)))
+        raise TypeError(
+            f"an adaptive method needs numbers to measure its errors, but the problem holds {symbols}. Expand in a "
+            "parameter with parameters={name: value}, or use flow_series, or method='rk4' with a few steps."
+        )
+    if kind.is_complex:
+        require_complex_parts_kept(problem.F, state, probe_times(legs[0], legs[-1]))
+    return state, times_for(kind, *given[:-1]) if kind.bits and not kind.parameters else legs
+
+
+def _adaptively(
+    F: RightSide,
+    state: Pyramid,
+    legs: list[Time],
+    limits: Limits,
+    method: str | None,
+    time_order: int | None,
+    check: bool,
+    progress: Progress,
+) -> list[Result]:
+    run = start_run(F, state, (legs[0], legs[-1]), limits, method=method, time_order=time_order, check=check)
+    return [Result(_like(state, run.state_at(t, progress)), run.error() if check else None) for t in legs[1:]]
+
+
+def _like(state: Pyramid, bare: Array) -> Pyramid:
+    return with_bare(state, bare) if bare.dtype == bare_of(state).dtype else Pyramid(bare, state.names, state.order)
+
+
+def _equal_stepper(
+    F: RightSide, state: Pyramid, legs: list[Time], method: str | None, time_order: int | None
+) -> EqualStepper:
+    kind, times = kind_of(state), probe_times(legs[0], legs[-1])
+    if method == "rk4":
+        return FloatRk4(F, state, times) if kind.native else AnyRk4(F, state, legs[0])
+    default = order_for(checked_tolerance(None, kind.bits)) if kind.bits else max(state.order, 8)
+    order = default if time_order is None else whole(time_order, "time_order", least=1)
+    return EqualTaylor(F, faithful_code(F, state, times), state, legs[0], order)
+
+
+def _against_reference(
+    finals: list[Pyramid],
+    F: RightSide,
+    state: Pyramid,
+    legs: list[Time],
+    method: str | None,
+    max_steps: int,
+    max_step: float | None,
+) -> list[Result]:
+    """Equal steps may be so long that halving them tells nothing. So they are compared with a tight adaptive run."""
+    if any(kind_of(Z).parameters for Z in (state, *finals)):
+        raise TypeError("check=True needs numbers to measure the error, but the map holds symbols")
+    if state.kind != "mpmath" or method != "taylor":
+        state = state.astype(complex if any(kind_of(Z).is_complex for Z in (state, *finals)) else float)
+    legs = times_for(kind_of(state), *legs)
+    limits = Limits(checked_tolerance(None, kind_of(state).bits) / 100, max_steps, max_step)
+    run, results = start_run(F, state, (legs[0], legs[-1]), limits), []
+    for final, t in zip(finals, legs[1:]):
+        for _ in run.steps_to(t):
+            pass
+        results.append(
+            Result(final, np.maximum(abs(bare_as(final, space_of(state), kind_of(state)) - run.state), run.doubt))
+        )
+    return results
+
+
+def _as_map(problem: Problem, result: Result) -> TaylorMap:
+    M = problem.map(result.state)
+    if result.error is None:
+        return M
+    where = space_of(result.state)
+    first_of_degree = [count(where.m, d - 1) for d in range(where.p + 1)]
+    return M._with_error(np.maximum.reduceat(result.error.astype(float), first_of_degree, axis=1))
+
+
+@contextmanager
+def _progress_bar(wanted: bool, start: Time, end: Time) -> Iterator[Progress]:
+    if not wanted:
+        yield lambda t: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+        yield lambda t: bar.update(int(100 * ((t - start) / (end - start))) - bar.n)
+
+
+def flow_series(
+    F: Any,
+    at: Any,
+    order: int,
+    *,
+    start: Any = 0,
+    args: Any = (),
+    parameters: Mapping[Any, Any] | None = None,
+    vary: Any = None,
+    names: Any = None,
+    exact: bool = False,
+    max_digits: int | None = None,
+) -> TaylorMap:
+    """The flow of dz/dt = F(z, t) as one series in the deviations and in the time since `start`.
+
+    No step is taken, so exact or symbolic input gives an exact answer. The result is a `TaylorMap` whose last
+    parameter is the time, named t. The other arguments are those of `taylor_map`; with vary=[] only time is left.
+
+    >>> pyr.flow_series(lambda z, t: [-z[0] ** 2], [1], order=2, exact=True)[0]
+    1 + x1 - t - 2 x1 t + t^2 + O(|x1, t|^3)
+    """
+    if "t" in map(str, parameters or {}):
+        raise ValueError("a parameter cannot be named t here, because the time is")
+    warn_of_swapped_arguments(F)
+    G = as_function(F, at)
+    timeless = lambda z, time, *args, t, **parameters: G(z, time, *args, **parameters)
+    with_time = {**(parameters or {}), "t": start}
+    problem = Problem(
+        timeless,
+        at,
+        [],
+        order,
+        args=args,
+        parameters=with_time,
+        vary=vary,
+        names=names,
+        exact=exact,
+        max_digits=max_digits,
+    )
+    Z, start = problem.state, problem.at[-1]
+    code = code_list(problem.F, len(Z))
+    require_faithful(code, problem.F, Z, [start, start, start + 1])
+    return problem.map(gather(horner(time_series(code, list(Z), start, order), deviations_of(Z)[-1])))

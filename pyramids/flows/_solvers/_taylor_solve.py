@@ -1,0 +1,147 @@
+"""`taylor_solve`: a whole solution by the Taylor method, with its events."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...algebra import (
+    FLOAT,
+    Array,
+    Kind,
+    Pyramid,
+    bare_of,
+    classify,
+    gather,
+    holds_pyramid,
+    in_kind,
+    join,
+    kind_of,
+    whole,
+    with_bare,
+)
+from .._adaptive import Crossing, EventFinder, Limits, Run, TakenStep, checked_tolerance
+from .._integrators import Taylor, pyramid_equation, recorded_equation
+from .._recording import CodeList, bind, bind_event, probe_times, record, require_faithful, warn_of_swapped_arguments
+from .._types import RightSide, State, Time
+from ._problem import checked_span, times_for
+from ._solution import Solution, Step
+
+
+class Event(NamedTuple):
+    g: RightSide
+    direction: float
+    terminal: int  # the number of zeros after which the run stops, or 0
+
+
+def _event(g: Callable[..., State], F: Callable[..., State], args: object) -> Event:
+    terminal = getattr(g, "terminal", None) or 0
+    if not isinstance(terminal, int | float | np.number | np.bool_) or terminal < 0 or terminal != int(terminal):
+        raise ValueError(f"an event's `terminal` must be True, False or a number of zeros; got {terminal!r}")
+    return Event(bind_event(g, F, args, {}), getattr(g, "direction", 0), int(terminal))
+
+
+def _recorded(F: RightSide, state: list[State]) -> tuple[CodeList, Pyramid, bool]:
+    """F's code list, the state in a kind that also holds its constants, and whether either has pyramids in it.
+
+    A state of plain numbers is returned as a pyramid of order 0.
+    """
+
+    def kind_for(items: list[State]) -> Kind:
+        return join(kind_of(gather(items)) if holds_pyramid(items) else classify(items)[1], FLOAT)
+
+    code = record(F, len(state), kind_for(state).is_complex)
+    everything = state + code.constants()
+    kind = kind_for(everything)
+    if kind.parameters:
+        raise TypeError("an adaptive method needs numbers to measure its errors. For symbols, see flow_series.")
+    if kind.is_complex and not code.is_complex:
+        code = record(F, len(state), is_complex=True)
+    code.convert(kind)
+    like = gather(everything)[0] if holds_pyramid(everything) else in_kind(Pyramid([0.0], "x"), kind)
+    return code, in_kind(gather(state, like) + 0.0 * like, kind), holds_pyramid(everything)
+
+
+def taylor_solve(
+    F: Callable[..., Any],
+    state: Any,
+    span: Sequence[Any],
+    *,
+    tol: float | None = None,
+    order: int | None = None,
+    events: Any = (),
+    args: Any = (),
+    max_step: float | None = None,
+    max_steps: int = 200_000,
+) -> Solution:
+    """Solve dz/dt = F(z, t, *args) by the Taylor method, for a state of floats, mpmath numbers or pyramids.
+
+    `order` is the order in time, chosen from `tol` by default. `tol`, `max_step` and `max_steps` are as for
+    `taylor_map`.
+
+    An event is a function g(z, t), or g(z, t, *args), whose zeros are wanted. As in SciPy, g.terminal = True stops the
+    run at the first zero and g.terminal = n at the nth, and g.direction = 1 or -1 keeps those where g rises or falls as
+    the run goes, also backward. Unlike in SciPy, a zero at the start does not count, so that a run can be restarted
+    from its last event.
+
+    >>> height = lambda z, t: z[0]
+    >>> height.terminal = True
+    >>> flight = pyr.taylor_solve(lambda z, t: [z[1], -1], [0, 2], (0, 100), events=[height])
+    >>> flight(2), flight.events
+    (array([2., 0.]), [[4.0]])
+    """
+    warn_of_swapped_arguments(F)
+    rate = bind(F, args, {})
+    code, first, has_pyramids = _recorded(
+        rate, list(state) if isinstance(state, list | tuple) or np.ndim(state) else [state]
+    )
+    if first.ndim != 1:
+        raise ValueError(f"the state must have one number or pyramid for each equation; got shape {first.shape}")
+    kind = kind_of(first)
+    start, end = times_for(kind, *checked_span(span))
+    require_faithful(code, rate, first, probe_times(start, end))
+    equation = (
+        pyramid_equation(rate, first, probe_times(start, end), code) if has_pyramids else recorded_equation(code, kind)
+    )
+    method = partial(Taylor, order=None if order is None else whole(order, "the order in time", least=2))
+    limits = Limits(checked_tolerance(tol, kind.bits), max_steps, max_step)
+    wanted = [_event(g, F, args) for g in ([events] if callable(events) else events or ())]
+
+    def entries(bare: Array) -> list[State]:
+        return list(with_bare(first, bare) if has_pyramids else bare[:, 0])
+
+    with np.errstate(all="ignore"):
+        run = Run(method, equation, bare_of(first), (start, end), limits)
+        steps, found = _follow(run, end, wanted, entries)
+    run.warn_of_lost_digits()
+    return Solution(start, entries(bare_of(first)), steps, found)
+
+
+def _follow(
+    run: Run, end: Time, events: list[Event], entries: Callable[[Array], list[State]]
+) -> tuple[list[Step], list[list[Time]]]:
+    """The steps up to the end or to a terminal event, and the times of each event."""
+    finders = [EventFinder(event.g, run.clock, run.state, run.reading) for event in events]
+    steps: list[Step] = []
+    found: list[list[Time]] = [[] for _ in events]
+
+    def first_terminal(step: TakenStep) -> Crossing | None:
+        """Note the events of a step in their order, until one stops the run."""
+        hits = [(crossing, i) for i, finder in enumerate(finders) for crossing in finder.crossings(step)]
+        for crossing, i in sorted(hits, key=lambda hit: abs(hit[0].offset)):
+            if events[i].direction * (1 if crossing.rises else -1) >= 0:
+                found[i].append(Solution._array([run.clock.time(step.start + crossing.offset)]).tolist()[0])
+                if len(found[i]) == events[i].terminal:
+                    return crossing
+        return None
+
+    for step in run.steps_to(end):
+        assert step.series is not None
+        series = [entries(step.series.terms[:, component]) for component in range(len(step.state))]
+        stop = first_terminal(step)
+        reached, state = (run.clock.time(step.start + stop.offset), stop.state) if stop else (run.time, step.state)
+        steps.append(Step(run.clock.time(step.start), reached, series, entries(state), step.series.unit))
+        if stop:
+            break
+    return steps, found
