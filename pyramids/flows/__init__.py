@@ -1,7 +1,16 @@
 """Differential equations and their Taylor maps. Users find these names in `pyramids`."""
 
 from ._failures import IntegrationError
-from ._maps import Evidence, TaylorMap, alike, alike_by_component, fit_lengths, like_the_variables
+from ._maps import (
+    Evidence,
+    TaylorMap,
+    alike,
+    alike_by_component,
+    expansion_point_of,
+    fit_lengths,
+    like_the_variables,
+    restored_map,
+)
 from ._recording import Functions, bind, code_list, entries_of, function_series, right_side, summed
 from ._solvers import (
     VariationalEquations,
@@ -26,12 +35,14 @@ __all__ = [
     "checked_span",
     "code_list",
     "entries_of",
+    "expansion_point_of",
     "fit_lengths",
     "flow_series",
     "function_series",
     "like_the_variables",
     "poincare_map",
     "poincare_section",
+    "restored_map",
     "right_side",
     "rkf45",
     "summed",

@@ -1,6 +1,16 @@
 """`TaylorMap`, and what is done with one."""
 
-from ._map import TaylorMap
+from ._map import TaylorMap, expansion_point_of, restored_map
 from ._units import Evidence, alike, alike_by_component, fit_lengths, like_the_variables, log_sizes
 
-__all__ = ["Evidence", "TaylorMap", "alike", "alike_by_component", "fit_lengths", "like_the_variables", "log_sizes"]
+__all__ = [
+    "Evidence",
+    "TaylorMap",
+    "alike",
+    "alike_by_component",
+    "expansion_point_of",
+    "fit_lengths",
+    "like_the_variables",
+    "log_sizes",
+    "restored_map",
+]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...algebra import (
     Array,
+    Names,
     Pyramid,
     bare_of,
     classify,
@@ -319,3 +320,17 @@ class TaylorMap:
 
 def _point(values: Any) -> str:
     return f"({', '.join(number(x, '.12g') for x in values)})"
+
+
+def expansion_point_of(M: TaylorMap) -> Pyramid:
+    """`M.at` as a vector pyramid of order 0, which keeps its kind."""
+    return M._at
+
+
+def restored_map(series: Pyramid, at: Pyramid, parameters: Names, error: Array | None) -> TaylorMap:
+    """A map from its saved parts. The expansion point keeps its own kind."""
+    M = TaylorMap(series, at.value, parameters)
+    M._at = at
+    if error is not None:
+        M._error = np.array(error, dtype=float)
+    return M
