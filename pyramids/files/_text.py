@@ -8,7 +8,10 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from .._pickles import stable
 
+
+@stable
 class FormatError(ValueError):
     """A file is malformed or cut short."""
 

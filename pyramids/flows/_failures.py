@@ -4,9 +4,11 @@ import sys
 import warnings
 from pathlib import Path
 
+from .._pickles import stable
 from ._types import Time
 
 
+@stable
 class IntegrationError(ArithmeticError):
     """The solution cannot be continued past the time `t`.
 
@@ -22,10 +24,12 @@ class IntegrationError(ArithmeticError):
         self.t = t
 
 
+@stable
 class IntegrationOverflow(IntegrationError, OverflowError):
     """The solution is no longer finite."""
 
 
+@stable
 class SwitchError(IntegrationError, ValueError):
     """F changes branch at the time `t`, and its neighbours do so at other times."""
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import Array, Pyramid, bare_of, kind_of
 from ._sizes import rounding, rounding_for
 from ._symbols import SAMPLE_DIGITS, sample_values
@@ -12,6 +13,7 @@ from ._symbols import SAMPLE_DIGITS, sample_values
 SMALL = 0.01  # a divisor below this fraction of the lowest frequency gets a warning
 
 
+@stable
 class SmallDivisorWarning(UserWarning):
     """A combination of the frequencies nearly vanishes, so the series are good only very near the equilibrium.
 

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from math import comb
 from numbers import Integral
 
+from .._pickles import stable
 from ..algebra import whole
 
 
+@stable
 class Indexing:
     """Counts off the vectors of n whole numbers from 0: exponents, or with `signed`, Fourier modes in Z^n.
 

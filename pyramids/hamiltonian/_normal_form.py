@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import (
     Array,
     Portable,
@@ -81,6 +82,7 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
     return NormalForm(omega, S, H, with_bare(H, np.concatenate(Z)), with_bare(H, np.concatenate(chi)), rotations)
 
 
+@stable
 class NormalForm(Portable):
     """The result of `normal_form`.
 

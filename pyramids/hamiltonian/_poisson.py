@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import (
     Array,
     Pyramid,
@@ -69,6 +70,7 @@ def _series(angles: tuple[str, ...], modes: Array, values: Any) -> Any:
     return new
 
 
+@stable
 class PoissonSeries:
     """A sum of pyramids times cosines and sines of the angles. `terms` maps each mode to its coefficient.
 
@@ -291,6 +293,7 @@ class PoissonSeries:
         return rf"$\displaystyle {self._text(tex=True)}$"
 
 
+@stable
 class FourierSeries(PoissonSeries):
     """A trigonometric polynomial. `terms` maps modes to numbers, or is the one array of coefficients by index.
 

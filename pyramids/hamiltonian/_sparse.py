@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import bare_of, gather, holds_pyramid, kind_of, whole, with_bare
 
 
+@stable
 class BitTree:
     """Giorgilli and Sansottera's tree. The bits of an index, lowest first, spell the path to its coefficient.
 
@@ -73,6 +75,7 @@ class BitTree:
         return SparseList([index for index, _ in items], [value for _, value in items])
 
 
+@stable
 class SparseList:
     """Pairs of an index and a coefficient, sorted by index. Repeated indices are added up, and zeros are left out.
 

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import FLOAT, Array, Pyramid
 from ._homogeneous import bracket, gradient, parts_of, powers
 from ._normal_form import NormalForm
 from ._sizes import log_size, logs, require_floats, rounding
 
 
+@stable
 class Stability(NamedTuple):
     """For each radius: the time, and the order at which the integrals were cut to get it."""
 

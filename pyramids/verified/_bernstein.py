@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import Array, exponents, gather, require_memory, whole
 from ._interval import Interval, intervals_of
 from ._processor import require_standard_rounding
@@ -22,6 +23,7 @@ TINY = 2.0**-1000  # far more than any number of underflows can lose
 MAX_TENSOR = 200_000
 
 
+@stable
 class Range(NamedTuple):
     """An enclosure of a polynomial's values. A sharp end is a value that it takes, but for rounding."""
 

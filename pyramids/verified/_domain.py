@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import Array, count, exponents
 from ._bernstein import above, enclose
 from ._interval import Interval
@@ -17,6 +18,7 @@ def unit_for(deviations: Interval, values: Interval) -> float:
     return 2.0 ** max(-1000, math.frexp(size)[1] - 1) if size < 1 or deviations.magnitude > 1 else 1.0
 
 
+@stable
 class Domain:
     """A model's own variables are (x - centre) / unit, and `deviations` holds their intervals."""
 

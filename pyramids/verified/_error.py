@@ -1,6 +1,9 @@
 """The error that stands in place of a result that could not be proved."""
 
+from .._pickles import stable
 
+
+@stable
 class VerificationError(ArithmeticError):
     """A result could not be proved, so none is returned. For a flow, `t` is the time up to which it was.
 

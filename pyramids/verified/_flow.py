@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import Array, Pyramid, count, exponents, inv, parse_names, whole
 from ..flows import bind, checked_span, entries_of
 from ._domain import Domain
@@ -24,6 +25,7 @@ Models = Sequence[TaylorModel]
 MAX_TERMS = 3500  # for the sake of the time alone, the models of a step do not grow beyond this
 
 
+@stable
 class Flow:
     """The result of `flow`. It indexes and unpacks as the Taylor models of the final state, in the initial point.
 

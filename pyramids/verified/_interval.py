@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import RULES, Operand, is_sympy
 from ._error import VerificationError as VerificationError
 from ._processor import require_standard_rounding
@@ -129,6 +130,7 @@ class Enclosure(Operand):
         return 1 / denominator
 
 
+@stable
 class Interval(Enclosure):
     """All the real numbers from `lo` to `hi`. The result of any operation holds every value that it could have had.
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stable
 from ..algebra import (
     FLOAT,
     Array,
@@ -59,6 +60,7 @@ def _convert(model: "TaylorModel", other: Any) -> Any:
 _operator = lifted(_convert)
 
 
+@stable
 class TaylorModel(Enclosure):
     """A function on a box, known to lie within `remainder` of `polynomial` at every point. Made by `models`.
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._pickles import stable
 from ._bernstein import halves
 from ._interval import Interval, limits_of
 from ._pieces import Box, Budget, Function, Piece, model_on_speck, piece_of, plain_values
@@ -15,6 +16,7 @@ from ._pieces import Box, Budget, Function, Piece, model_on_speck, piece_of, pla
 Limits = list[tuple[Interval, Interval]]
 
 
+@stable
 class Minimum(NamedTuple):
     """The result of `minimum`."""
 

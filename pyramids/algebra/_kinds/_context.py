@@ -14,6 +14,8 @@ from operator import attrgetter
 import mpmath
 from mpmath.libmp import MPZ, prec_to_dps, round_nearest
 
+from ..._pickles import stable
+
 Binary = tuple[int, int, int, int]  # mpmath's own form of a real number: sign, mantissa, exponent, bits of the mantissa
 
 
@@ -53,6 +55,7 @@ class SharedContext(mpmath.MPContext):
         return shared_context, (self.bits,)
 
 
+@stable
 @lru_cache(maxsize=64)
 def shared_context(bits: int) -> SharedContext:
     return SharedContext(bits)
@@ -64,6 +67,7 @@ def binary_parts(x: mpmath.mpf | mpmath.mpc) -> list[Binary]:
     return [(int(sign), int(mantissa), int(exponent), int(bits)) for sign, mantissa, exponent, bits in parts]
 
 
+@stable
 def from_binary_parts(parts: list[Binary], context: mpmath.MPContext = mpmath.mp) -> mpmath.mpf | mpmath.mpc:
     """The number again, without rounding. Pickles name this function."""
     own = tuple((sign, MPZ(mantissa), exponent, bits) for sign, mantissa, exponent, bits in parts)

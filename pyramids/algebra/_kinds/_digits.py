@@ -15,6 +15,7 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..._pickles import stable
 from ._context import shared_context
 from ._multiprecision import new_context
 
@@ -26,6 +27,7 @@ MOST_BITS = 2**15  # that may cancel: about 10,000 digits
 FLOAT_FLOOR = -1080  # a number below 2 to this power is 0 in floats
 
 
+@stable
 class UnsettledError(ValueError):
     """No number of digits within reach gives a stable value."""
 

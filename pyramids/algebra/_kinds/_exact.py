@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..._pickles import stable
 from .._space import Array, whole
 from ._digits import evaluate, is_zero, with_floats
 from ._kind import COMPLEX, FLOAT, MAX_DIGITS, Kind, each, is_sympy
@@ -17,6 +18,7 @@ from ._multiprecision import multiprecision
 from ._ratios import Field, Ratio, generators_of, ratio_from_terms
 
 
+@stable
 class SwellError(OverflowError):
     """An exact coefficient has outgrown `max_digits`."""
 
@@ -216,6 +218,7 @@ def _exact_kind(generators: tuple[Any, ...], bits: int, max_digits: int | None) 
     return Symbolic(generators, bits, max_digits) if generators else Rational(max_digits)
 
 
+@stable
 def exact_kind(generators: Any = (), bits: int = 0, max_digits: int | None = None) -> Kind:
     limit = None if max_digits is None else whole(max_digits, "max_digits", least=1)
     return _exact_kind(tuple(sorted(set(generators), key=sp.default_sort_key)), bits, limit)

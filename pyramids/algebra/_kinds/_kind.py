@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._pickles import stable
 from .._space import Array
 
 MAX_DIGITS = 10_000
@@ -92,7 +93,7 @@ class Kind:
         return self.take(data)
 
     def __reduce__(self) -> Any:
-        return self.name.upper()
+        return machine_kind, (self.name,)
 
 
 class _Complex(Kind):
@@ -109,6 +110,11 @@ FLOAT: Kind = Kind()
 COMPLEX: Kind = _Complex()
 INTEGER: Kind = _Integer()
 _BY_DTYPE = {"f": FLOAT, "c": COMPLEX, "i": INTEGER, "u": INTEGER, "b": INTEGER}
+
+
+@stable
+def machine_kind(name: str) -> Kind:
+    return {"float": FLOAT, "complex": COMPLEX, "integer": INTEGER}[name]
 
 
 def each(function: Any, *arrays: Any) -> Array:

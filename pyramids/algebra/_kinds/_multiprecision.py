@@ -6,6 +6,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from ..._pickles import stable
 from .._space import Array
 from ._context import shared_context
 from ._kind import Kind, each, is_sympy
@@ -69,6 +70,7 @@ class Multiprecision(Kind):
         return multiprecision, (self.bits, self.is_complex)
 
 
+@stable
 @lru_cache(maxsize=64)
 def multiprecision(bits: int, is_complex: bool) -> Kind:
     return Multiprecision(bits, is_complex)

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from ..._pickles import stable
 from ._kind import each
 
 
@@ -22,6 +23,7 @@ class _Call:
         return self.function, self.arguments
 
 
+@stable
 def rational(numerator: int, denominator: int) -> object:
     """A rational of the type that SymPy uses here. Pickles name this function."""
     import sympy as sp

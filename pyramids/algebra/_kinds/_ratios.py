@@ -13,6 +13,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.rings import PolyRing
 
+from ..._pickles import stable
 from ._pickling import portable
 
 Polynomial = dict[tuple[int, ...], Any]  # a rational for each tuple of exponents
@@ -123,6 +124,7 @@ def _ring(generators: tuple[sp.Expr, ...]) -> PolyRing:
     return PolyRing(generators, sp.QQ)
 
 
+@stable
 def ratio_from_terms(generators: tuple[sp.Expr, ...], terms: Terms) -> Ratio:
     """The inverse of `Ratio.terms`. The rationals may be those of any library. Pickles name this function."""
 

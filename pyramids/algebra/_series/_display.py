@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._pickles import stable
 from .._kinds import is_sympy
 from .._space import exponents
 
@@ -137,6 +138,7 @@ def latex(u: Any) -> str:
     return rf"$\displaystyle {formula(u)}$"
 
 
+@stable
 class Table:
     """A table that prints as text and shows as HTML. `rows` holds all its values; a long table shows only its ends."""
 

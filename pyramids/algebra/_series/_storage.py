@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..._pickles import stable
 from .._kinds import FLOAT, INTEGER, Kind, classify, is_sympy, join, portable
 from .._space import Array, Space, checked_count, common_space, count, exponents, positions, space, whole
 from ._operand import Operand
@@ -224,6 +225,7 @@ class Storage(Operand):
         return _restore, (type(self), portable(self._kind.pickled(self._c)), self.names, self.order, self._kind)
 
 
+@stable
 def _restore(cls: type[Storage], data: Any, names: tuple[str, ...], p: int, kind: Kind) -> Storage:
     return cls._make(kind.unpickled(data), space(names, p), kind)
 

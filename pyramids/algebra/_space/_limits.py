@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._pickles import stable
 from ._memory import usable_memory
 
 Array = NDArray[Any]
@@ -19,6 +20,7 @@ Builder = TypeVar("Builder", bound=Callable[..., Any])
 CACHE_BYTES = 256 * 2**20
 
 
+@stable
 class TooLargeError(ValueError, MemoryError):
     """A request that would not fit in memory. It is raised before anything is allocated."""
 

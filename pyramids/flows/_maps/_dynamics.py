@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._pickles import stable
 from ...algebra import (
     COMPLEX,
     FLOAT,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from ._map import TaylorMap
 
 
+@stable
 class Orbits(NamedTuple):
     """The result of `TaylorMap.iterate`.
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..._pickles import stable
 from ...algebra import Array, Pyramid, deviations_of, gather, in_kind, kind_of, variables
 from ._dynamics import after_turns, one_point, require_numbers
 from ._units import balanced_inverse
@@ -21,6 +22,7 @@ def _moving(M: TaylorMap) -> list[int]:
     return [a for a in range(M._require_square("a fixed point")) if M[a] != identity[a]]
 
 
+@stable
 class SingularStepError(np.linalg.LinAlgError, ArithmeticError):
     """Newton's method failed at a singular matrix. It is caught as either."""
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from ..._pickles import stable
 from ...algebra import Array, Kind, Operand, Pyramid, classify, each, number, whole_exponent
 from .._types import RightSide
 from ._right_side import advice, entries_of
@@ -12,10 +13,12 @@ from ._right_side import advice, entries_of
 SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 
 
+@stable
 class RecordingError(TypeError):
     """F does something that a code list cannot hold."""
 
 
+@stable
 class Line(NamedTuple):
     """One operation on the results of earlier lines.
 
@@ -148,6 +151,7 @@ class ComplexNodes(np.ndarray):
         return super().__array_function__(function, types, args, options)
 
 
+@stable
 class CodeList:
     """A right side as a list of single operations, with repeated ones shared. Made by `code_list`."""
 

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._pickles import stable
 from ...algebra import Array, Portable, classify, gather, holds_pyramid
 from .._failures import at_time
 from .._recording import horner
 from ._problem import times_for
 
 
+@stable
 class Step(NamedTuple):
     """One step, with the series about its start and the state at its end."""
 
@@ -23,6 +25,7 @@ class Step(NamedTuple):
     unit: Any = 1  # of time, in the series
 
 
+@stable
 class Solution(Portable):
     """A solution by the Taylor method, made by `taylor_solve`. Call it for the state at any time that it covers.
 
