@@ -21,6 +21,7 @@ from ..algebra import (
     degrees,
     display,
     exponents,
+    nameless_space,
     parse_names,
     product,
     raised,
@@ -292,7 +293,9 @@ def _product(f: TaylorModel, g: TaylorModel) -> TaylorModel:
     P, Q = (u._c[0] + _either_way(domain.size(np.concatenate([[0], u._c[1:]]), p)) for u in (f, g))
     I, J = f._remainder, g._remainder
     cross = ((P + I) * J + Q * I) & ((Q + J) * I + P * J)
-    return f._new(product(U, V, m, top, FLOAT), cross + _either_way(above(error, 8)), order=top).truncate(p)
+    return f._new(
+        product(U, V, nameless_space(m, top), FLOAT), cross + _either_way(above(error, 8)), order=top
+    ).truncate(p)
 
 
 def composed(outer: Sequence[TaylorModel], inner: Sequence[TaylorModel]) -> list[TaylorModel]:

@@ -13,64 +13,51 @@ import numpy as np
 from .. import _fast
 from .._fast import _calls
 from .._kinds import FLOAT, Kind
-from .._space import (
-    MAX_PAIRS,
-    Array,
-    Boxes,
-    block,
-    boxes,
-    boxes_of_degree,
-    broadcast,
-    cached_table,
-    count,
-    product_positions,
-    require_memory,
-    split,
-)
+from .._space import MAX_PAIRS, Array, Boxes, Space, broadcast, require_memory
 
 CHUNK = 2**16  # products formed at a time, so that they stay in the processor's cache
 
 
-def product(U: Array, V: Array, m: int, p: int, kind: Kind) -> Array:
+def product(U: Array, V: Array, space: Space, kind: Kind) -> Array:
     """W[k] = the sum over box k of U[j] V[k - j]: the recipe's PROD."""
     if (
         kind is FLOAT
         and _fast.loaded
         and U.ndim == V.ndim == 1
-        and (w := _calls.single_product(U, V, m, p)) is not None
+        and (w := _calls.single_product(U, V, space.m, space.p)) is not None
     ):
         return w
     if U.shape != V.shape:
         U, V = broadcast(U, V)
         require_memory(U.size * U.itemsize, f"a product of shape {U.shape[:-1]}")
-    if kind.native and (W := _calls.product(U, V, m, p, 0, p)) is not None:
+    if kind.native and (W := _calls.product(U, V, space.m, space.p, 0, space.p)) is not None:
         return W
-    if kind.native and _calls.pairs(m, p) <= CHUNK:
-        W = _box_sums(U, V, boxes(m, p))
+    if kind.native and space.pairs <= CHUNK:
+        W = _box_sums(U, V, space.boxes())
         W[..., 1:] += 0.0  # -0 + 0 = +0
         return W
-    return np.concatenate([kind.tidy(product_degree(U, V, m, p, d, kind)) for d in range(p + 1)], axis=-1)
+    return np.concatenate([kind.tidy(product_degree(U, V, space, d, kind)) for d in range(space.p + 1)], axis=-1)
 
 
-def product_degree(U: Array, V: Array, m: int, p: int, d: int, kind: Kind) -> Array:
+def product_degree(U: Array, V: Array, space: Space, d: int, kind: Kind) -> Array:
     """The part of degree d of the product of two arrays of the same shape."""
     if kind.native and d == 0:
         return U[..., :1] * V[..., :1]
-    if kind.native and (W := _calls.product(U, V, m, p, d, d)) is not None:
+    if kind.native and (W := _calls.product(U, V, space.m, space.p, d, d)) is not None:
         return W
-    tabulated = count(2 * m, p) <= MAX_PAIRS
+    tabulated = space.pairs <= MAX_PAIRS
     if kind.native and tabulated:
-        return _box_sums(U, V, boxes_of_degree(m, p, d)) + 0.0
-    W = kind.zeros((*U.shape[:-1], count(m - 1, d)))
+        return _box_sums(U, V, space.boxes_of_degree(d)) + 0.0
+    W = kind.zeros((*U.shape[:-1], space.block_length(d)))
     for i in np.ndindex(U.shape[:-1]):
-        u, v = U[i][: count(m, d)], V[i][: count(m, d)]
+        u, v = U[i][: space.length_through(d)], V[i][: space.length_through(d)]
         kind.check_product(u, v)
         if tabulated:
-            _add_nonzero_products(W[i], u, v, boxes_of_degree(m, p, d))
-        elif m == 1:
+            _add_nonzero_products(W[i], u, v, space.boxes_of_degree(d))
+        elif space.m == 1:
             W[i] = u @ v[::-1]
         else:
-            _add_split_products(W[i], u, v, m, p, d, kind)
+            _add_split_products(W[i], u, v, space, d, kind)
     return W
 
 
@@ -97,24 +84,21 @@ def _add_nonzero_products(w: Array, u: Array, v: Array, table: Boxes) -> None:
         w[targets] = np.add.reduceat(u[B[pairs]] * v[Brev[pairs]], first)
 
 
-_outer_positions = cached_table(product_positions)
-
-
-def _add_split_products(w: Array, u: Array, v: Array, m: int, p: int, d: int, kind: Kind) -> None:
+def _add_split_products(w: Array, u: Array, v: Array, space: Space, d: int, kind: Kind) -> None:
     """The same sums with small tables. Each monomial is an outer monomial times an inner one.
 
     For one inner box, the sums for all outer monomials of degree a against all of degree b are a matrix product.
     """
-    outer, inner = m // 2, m - m // 2
-    layout = [matrix[: count(inner, d - a)] for a, matrix in enumerate(split(m, p, outer)[: d + 1])]
+    outer, inner, matrices = space.split(space.m // 2)
+    layout = [matrix[: inner.length_through(d - a)] for a, matrix in enumerate(matrices[: d + 1])]
     U, V = [u[matrix] for matrix in layout], [v[matrix] for matrix in layout]
-    B, Brev, starts = boxes(inner, p)
+    B, Brev, starts = inner.boxes()
     for n in range(d + 1):
-        rows = block(inner, d - n)
-        parts = [(a, _outer_positions(outer, a, n - a).ravel()) for a in range(n + 1) if U[a].any() and V[n - a].any()]
+        rows = inner.block(d - n)
+        parts = [(a, outer.product_positions(a, n - a).ravel()) for a in range(n + 1) if U[a].any() and V[n - a].any()]
         for k in range(rows.start, rows.stop if parts else 0):
             box, reverse = B[starts[k] : starts[k + 1]], Brev[starts[k] : starts[k + 1]]
             sums = kind.zeros((layout[n].shape[1],))
             for a, places in parts:
                 np.add.at(sums, places, (U[a][box].T @ V[n - a][reverse]).ravel())
-            w[layout[n][k] - count(m, d - 1)] = sums
+            w[layout[n][k] - space.block(d).start] = sums

@@ -10,7 +10,7 @@ import sympy as sp
 from .._arrays import compose
 from .._kinds import Number, UnsettledError, agree, binary_value, classify, evaluate, join, rationalize, to_public
 from .._series import Arithmetic, Part, aligned, require_side, rounded, signs_across, widened
-from .._space import exponents
+from .._space import exponents, nameless_space
 
 ROUGH = (sp.Abs, sp.sign, sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
 ROUGH_PARTS = (sp.re, sp.im, sp.arg, sp.conjugate, sp.DiracDelta, sp.KroneckerDelta)
@@ -117,5 +117,5 @@ class Derivatives:
         values, needed = classify(row)
         needed = kind if kind.name == "mpmath" else join(kind, needed)
         deviations = [np.concatenate([needed.zeros((1,)), u._as(where, needed)[1:]]) for u in series]
-        c = compose(needed.take(values), len(series), where.p, deviations, where.m, where.p, needed)
+        c = compose(needed.take(values), nameless_space(len(series), where.p), deviations, where, needed)
         return series[0]._make(c, where, needed)

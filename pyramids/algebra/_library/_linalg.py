@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import inverse_of_values, product_degree, squares_are_safe
 from .._kinds import COMPLEX, FLOAT
 from .._series import aligned, rounded, widened
-from .._space import Array, block, broadcast
+from .._space import Array, broadcast
 from ._determinant import determinant
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def _solve_by_degrees(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
     Only the matrix of values A_0 is inverted. Elimination would divide by series, whose coefficients may grow much
     faster than those of X, and then cancel.
     """
-    kind, (_, m, p, _) = A._kind, A._space
+    kind, where = A._kind, A._space
     values = A._c[..., 0]
     W = inverse_of_values(values, kind)
     if W is None:
@@ -57,12 +57,12 @@ def _solve_by_degrees(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
         return (first + W @ (columns - values @ first)).reshape(R.shape)  # one step of refinement
 
     X = kind.zeros(B._c.shape)
-    for d in range(p + 1):
-        rest = B._c[..., block(m, d)]
+    for d in range(where.p + 1):
+        rest = B._c[..., where.block(d)]
         for j in range(A.shape[-1] if d else 0):
             column, row = broadcast(A._c[..., :, j, None, :], X[..., None, j, :, :])
-            rest = rest - product_degree(column, row, m, p, d, kind)
-        X[..., block(m, d)] = divided(rest)
+            rest = rest - product_degree(column, row, where, d, kind)
+        X[..., where.block(d)] = divided(rest)
     return B._like(X)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from .._arrays import FAINT, compose
 from .._kinds import classify, each, is_sympy, join
 from .._series import CUTS, Operand, gather, holds_pyramid, on_cut, report, require_side, rounded, widened
-from .._space import Array
+from .._space import Array, nameless_space
 
 Series = Callable[[Any, Any, int], list[Any]]  # (SymPy or an mpmath context, u0, order) -> coefficients
 
@@ -21,10 +21,10 @@ Series = Callable[[Any, Any, int], list[Any]]  # (SymPy or an mpmath context, u0
 def _sum_series(coefficients: Any, u: Any) -> Any:
     """The sum of coefficients[..., k] (u - u0)^k."""
     values, kind = classify(coefficients)
-    kind, (_, m, p, _) = join(u._kind, kind), u._space
+    kind = join(u._kind, kind)
     n = u._as(u._space, kind).copy()
     n[..., :1] = kind.zeros((1,))
-    return u._make(compose(kind.take(values), 1, p, [n], m, p, kind), u._space, kind)
+    return u._make(compose(kind.take(values), nameless_space(1, u.order), [n], u._space, kind), u._space, kind)
 
 
 def _summed_in_kind(name: str, rows: Array, u: Any) -> Any:

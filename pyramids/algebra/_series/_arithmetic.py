@@ -68,7 +68,7 @@ class Arithmetic(Storage):
                 U, numbers, kind = self._with_numbers(other)
                 return self._make(kind.tidy(U * numbers), self._space, kind)
         U, V, where, kind = self._align(other)
-        return self._make(product(U, V, where.m, where.p, kind), where, kind)
+        return self._make(product(U, V, where, kind), where, kind)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -87,7 +87,7 @@ class Arithmetic(Storage):
             U, V = _cancel_common_zero(U, V, where.m, kind)
             where = space(where.names, U.shape[-1] - 1)
         with np.errstate(all="ignore"):
-            H = quotient(U, V, where.m, where.p, kind)
+            H = quotient(U, V, where, kind)
         return self._make(H, where, kind)
 
     def __rtruediv__(self, other: Any) -> Self:
@@ -140,7 +140,7 @@ class Arithmetic(Storage):
         if self._kind.is_complex:
             check_cut(name, self, label or name)
         U = broadcast(self._c, *more)[0] if more else self._c
-        H, kind = elementary(name, U, self._space.m, self._space.p, self._kind, *more, label=label)
+        H, kind = elementary(name, U, self._space, self._kind, *more, label=label)
         return self._make(H, self._space, kind)
 
     def __matmul__(self, other: Any) -> Self:

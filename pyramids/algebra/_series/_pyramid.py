@@ -70,7 +70,7 @@ class Pyramid(Calculus):
         >>> u(x + y, x - y)
         1 + x^2 - y^2 + O(|x, y|^3)
         """
-        m, p, L = self._space[1:]
+        m, p, L = self._space.m, self._space.p, self._space.L
         if len(deviations) != m:
             raise TypeError(f"give one deviation for each of {', '.join(self.names)}; got {len(deviations)}")
         if holds_pyramid(deviations):
@@ -79,16 +79,16 @@ class Pyramid(Calculus):
             where, old, kind = space(where.names, min(p, where.p)), kind, join(kind, self._kind)
             inner = [kind.adopt(v[..., : where.L], old) for v in inner]
             c = self._as(self._space, kind).reshape(*self.shape, *[1] * max(v.ndim - 1 for v in inner), L)
-            return self._make(compose(c, m, p, inner, where.m, where.p, kind), where, kind)
+            return self._make(compose(c, self._space, inner, where, kind), where, kind)
         arrays, kind = stored_together(self._kind, deviations)
         shape = np.broadcast_shapes(*(a.shape for a in arrays))
         require_memory(8.0 * (m + self.size) * np.prod(shape, dtype=float), f"evaluating at {shape} points")
         points = np.stack([np.broadcast_to(a, shape) for a in arrays]).reshape(m, -1)
         c = self._as(self._space, kind).reshape(-1, L)
-        values = evaluate(c, points, m, p, kind)
+        values = evaluate(c, points, self._space, kind)
         if kind.native and (again := evaluation_out_of_range(c, points, values, p)) is not None:
             wide = wide_kind(kind)
-            values[:, again] = kind.adopt(evaluate(wide.take(c), wide.take(points[:, again]), m, p, wide), wide)
+            values[:, again] = kind.adopt(evaluate(wide.take(c), wide.take(points[:, again]), self._space, wide), wide)
         return scalar(kind.give(kind.tidy(values).reshape(self.shape + shape)))
 
     def subs(self, values: Any = None, value: Any = None, /, **named: Any) -> Self:
@@ -139,7 +139,7 @@ class Pyramid(Calculus):
         if missing := [name for name in self.names if name not in where.names]:
             raise ValueError(f"the new variables must include the old; {', '.join(missing)} would be lost")
         places = [where.names.index(name) for name in self.names]
-        return self._make(embed(self._c, self._space.m, self.order, places, where.m, self._kind), where, self._kind)
+        return self._make(embed(self._c, self._space, places, where, self._kind), where, self._kind)
 
     def astype(self, kind: Any) -> Self:
         """The same series with coefficients of type float, complex or mpmath.mpf (at the working precision).

@@ -19,7 +19,7 @@ from ._monomials import (
     raised,
     split,
 )
-from ._spaces import Space, common_space, space
+from ._spaces import Space, common_space, nameless_space, space
 
 __all__ = [
     "MAX_PAIRS",
@@ -41,6 +41,7 @@ __all__ = [
     "factorials",
     "giorgilli",
     "memory_limit",
+    "nameless_space",
     "positions",
     "product_positions",
     "raised",

@@ -106,6 +106,9 @@ def product_positions(m: int, d: int, e: int) -> Array:
     return places
 
 
+kept_product_positions = cached_table(product_positions)
+
+
 class Boxes(NamedTuple):
     """Boxes of the recipe, laid end to end. Box k runs from starts[k] to starts[k + 1]."""
 

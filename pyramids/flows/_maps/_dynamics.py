@@ -81,7 +81,7 @@ def iterate(M: TaylorMap, points: Any, turns: int, radius: ArrayLike, keep: int 
     with np.errstate(all="ignore"):
         for i in range(turns + 1):
             if i:
-                x[:n] = evaluate(c, x - at, len(x), M.order, kind)
+                x[:n] = evaluate(c, x - at, space_of(M.pyramid), kind)
             inside = (abs(x[:n] - at[:n]) <= radii).all(axis=0)
             if not inside.all():
                 escaped_at[alive[~inside]] = i

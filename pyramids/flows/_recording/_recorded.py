@@ -78,9 +78,10 @@ class Recording:
             varies = op == "state" or any(self.is_series[j] for j in inputs)
             self.is_series.append(varies if value is None else isinstance(value, Pyramid))
         self.steps = [i for i, line in enumerate(self.lines) if line.inputs and self.values[i] is None]
-        _, m, p, L = self.space
+        where = self.space
+        m, p, L = where.m, where.p, where.L
         self.cost = len(self.steps) * (500 + pairs(m, p) / 4)
-        self.multiply = _by_matrix(m, p, L) if L <= 170 else lambda u, v: product(u, v, m, p, FLOAT)
+        self.multiply = _by_matrix(m, p, L) if L <= 170 else lambda u, v: product(u, v, where, FLOAT)
         self.note = note
         branching = [self.lines[i] for i in self.steps if self.is_series[i] and self.lines[i].op in BRANCHINGS]
         self.watched = [(op, inputs[: 2 if op == "arctan2" else 1]) for op, inputs, _ in branching if note]
