@@ -1,12 +1,16 @@
 """The elementary functions, for pyramids, lists of them, numbers, arrays, SymPy expressions and mpmath numbers."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .._kinds import NUMPY, MpmathFunctions, SympyFunctions, each, is_sympy
-from .._series import Operand, gather, holds_pyramid, scalar
+from .._series import Operand, PyramidLike, gather, holds_pyramid, scalar
+from ._signatures import OfOne, OfTwo, of_one
 
 _COMPOSITE: dict[str, Any] = {
     "square": lambda f, x: x * x,
@@ -47,32 +51,44 @@ def call(name: str, *args: Any) -> Any:
     return _of_numbers(name, *args)
 
 
-def _function(public: str, meaning: str, argument: str, series: str) -> Any:
-    name = {"abs": "absolute", "conj": "conjugate"}.get(public, public)
-
-    def one(u: Any) -> Any:
-        return call(name, u)
-
-    def two(u: Any, v: Any) -> Any:
-        return call(name, u, v)
-
-    function = two if "," in argument else one
-    function.__name__ = function.__qualname__ = public
+def _publish(function: Callable[..., object], name: str, meaning: str, arguments: str, series: str) -> None:
+    """Give a function its public name, and a docstring whose example shows the series for these arguments."""
+    function.__name__ = function.__qualname__ = name
     function.__module__ = "pyramids"
     function.__doc__ = f"""{meaning}
 
     >>> (x,) = pyr.variables("x", order=3, exact=True)
-    >>> pyr.{public}({argument})
+    >>> pyr.{name}({arguments})
     {series} + O(x^4)
     """
-    return function
+
+
+def _function(name: str, meaning: str, argument: str, series: str) -> OfOne:
+    """The public function of one argument with this name."""
+    numpy_name = {"abs": "absolute", "conj": "conjugate"}.get(name, name)
+
+    def function(u: PyramidLike) -> PyramidLike:
+        return call(numpy_name, u)
+
+    _publish(function, name, meaning, argument, series)
+    return of_one(function)
+
+
+def _function_of_two(name: str, meaning: str, arguments: str, series: str) -> OfTwo:
+    """The public function of two arguments with this name."""
+
+    def function(u: PyramidLike, v: PyramidLike) -> PyramidLike:
+        return call(name, u, v)
+
+    _publish(function, name, meaning, arguments, series)
+    return cast(OfTwo, function)
 
 
 square = _function("square", "u times u.", "1 + x", "1 + 2 x + x^2")
 reciprocal = _function("reciprocal", "1 / u.", "1 + x", "1 - x + x^2 - x^3")
 sqrt = _function("sqrt", "The square root. It has no series at 0.", "1 + x", "1 + 1/2 x - 1/8 x^2 + 1/16 x^3")
 cbrt = _function("cbrt", "The cube root, real for a real argument.", "x**2 - 8", "-2 + 1/12 x^2")
-hypot = _function("hypot", "sqrt(u^2 + v^2), without overflow.", "x, 2", "2 + 1/4 x^2")
+hypot = _function_of_two("hypot", "sqrt(u^2 + v^2), without overflow.", "x, 2", "2 + 1/4 x^2")
 exp = _function("exp", "The exponential.", "x", "1 + x + 1/2 x^2 + 1/6 x^3")
 exp2 = _function("exp2", "2 to the power u.", "x**2", "1 + log(2) x^2")
 expm1 = _function("expm1", "exp(u) - 1, with all its digits near 0.", "x", "x + 1/2 x^2 + 1/6 x^3")
@@ -89,7 +105,9 @@ cot = _function("cot", "The cotangent.", "sp.pi / 2 + x", "-x - 1/3 x^3")
 arcsin = _function("arcsin", "The inverse sine.", "x", "x + 1/6 x^3")
 arccos = _function("arccos", "The inverse cosine.", "x", "pi/2 - x - 1/6 x^3")
 arctan = _function("arctan", "The inverse tangent.", "x", "x - 1/3 x^3")
-arctan2 = _function("arctan2", "The angle of the point (v, u), in its own quadrant.", "x, -1", "pi - x + 1/3 x^3")
+arctan2 = _function_of_two(
+    "arctan2", "The angle of the point (v, u), in its own quadrant.", "x, -1", "pi - x + 1/3 x^3"
+)
 sinh = _function("sinh", "The hyperbolic sine.", "x", "x + 1/6 x^3")
 cosh = _function("cosh", "The hyperbolic cosine.", "x", "1 + 1/2 x^2")
 tanh = _function("tanh", "The hyperbolic tangent.", "x", "x - 1/3 x^3")

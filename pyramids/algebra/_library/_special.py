@@ -12,8 +12,9 @@ import numpy as np
 
 from .._arrays import FAINT, compose
 from .._kinds import classify, each, is_sympy, join
-from .._series import CUTS, Operand, gather, holds_pyramid, on_cut, report, require_side, rounded, widened
+from .._series import CUTS, Operand, PyramidLike, gather, holds_pyramid, on_cut, report, require_side, rounded, widened
 from .._space import Array, nameless_space
+from ._signatures import OfOrderAndOne, of_one
 
 Series = Callable[[Any, Any, int], list[Any]]  # (SymPy or an mpmath context, u0, order) -> coefficients
 
@@ -150,7 +151,8 @@ def _psi(library: Any, x: Any, p: int) -> list[Any]:
     return [library.polygamma(k - 1, x) / factorial(k) for k in range(1, p + 1)]
 
 
-def gamma(u: Any) -> Any:
+@of_one
+def gamma(u: PyramidLike) -> PyramidLike:
     """The gamma function.
 
     >>> (x,) = pyr.variables("x", order=1, at=1, exact=True)
@@ -167,7 +169,8 @@ def gamma(u: Any) -> Any:
     return _by_series("gamma", series, u, _at_pole)
 
 
-def loggamma(u: Any) -> Any:
+@of_one
+def loggamma(u: PyramidLike) -> PyramidLike:
     """The principal branch of the logarithm of the gamma function.
 
     >>> (x,) = pyr.variables("x", order=2, at=1, exact=True)
@@ -178,7 +181,8 @@ def loggamma(u: Any) -> Any:
     return _by_series("loggamma", series, u, _at_pole, cut=True)
 
 
-def sinc(u: Any) -> Any:
+@of_one
+def sinc(u: PyramidLike) -> PyramidLike:
     """sin(u) / u, also at 0, as in SymPy. NumPy's `np.sinc` works on pyramids too, and keeps its factor of pi.
 
     >>> (x,) = pyr.variables("x", order=4, exact=True)
@@ -203,7 +207,7 @@ def sinc(u: Any) -> Any:
     return _by_series("sinc", series, u)
 
 
-def _bessel(name: str, inner: int, outer: int, regular: bool) -> Any:
+def _bessel(name: str, inner: int, outer: int, regular: bool) -> OfOrderAndOne:
     """The k-th derivative of Z_nu is (outer / 2)^k times the sum over i of inner^i binomial(k, i) Z_(nu - k + 2 i)."""
 
     def function(nu: Any, u: Any) -> Any:

@@ -7,11 +7,15 @@ at one point. But along an orbit the choice may change, and an integrator has to
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING, cast
 
 from ._storage import Storage
 
+if TYPE_CHECKING:
+    from ._pyramid import Pyramid
+
 # An observer gets the name of the operation and its arguments. Those of a "comparison" are its two sides' difference.
-Observer = Callable[[str, tuple[Storage, ...]], None]
+Observer = Callable[[str, tuple["Pyramid", ...]], None]
 
 _observer: ContextVar[Observer | None] = ContextVar("observer of branches", default=None)
 
@@ -19,7 +23,7 @@ _observer: ContextVar[Observer | None] = ContextVar("observer of branches", defa
 def report(operation: str, *arguments: Storage) -> None:
     """Tell the observer, if this thread has one."""
     if (observer := _observer.get()) is not None:
-        observer(operation, arguments)
+        observer(operation, cast("tuple[Pyramid, ...]", arguments))
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -17,8 +17,11 @@ _METHODS = (RULES.keys() - {"power", "exponential"}) | {"square", "reciprocal", 
 _METHODS |= {"deg2rad", "radians", "rad2deg", "degrees"}
 
 
-def _method(name: str) -> Callable[[Any], Any]:
-    def method(self: "Operand") -> Any:
+Same = TypeVar("Same", bound="Operand")
+
+
+def _method(name: str) -> Callable[[Same], Same]:
+    def method(self: Same) -> Same:
         return self._apply(name)
 
     method.__name__, method.__doc__ = name, f"The same as `pyramids.{name}(self)`."

@@ -198,7 +198,7 @@ class Pyramid(Calculus):
         """
         return _display.coefficient_table(self, zeros)
 
-    def gamma(self) -> Self:
+    def gamma(self) -> "Pyramid":
         """The same as `pyramids.gamma(self)`."""
         from .._library import gamma
 
@@ -233,7 +233,7 @@ class Pyramid(Calculus):
         return call_numpy(function, self, args, options)
 
 
-def variables(names: Any, order: int, at: Any = None, *, exact: bool = False, max_digits: int | None = None) -> Any:
+def variables(names: Any, order: int, at: Any = None, *, exact: bool = False, max_digits: int | None = None) -> Pyramid:
     """The pyramids at[a] + x_a, one for each name, as a vector that unpacks like a tuple.
 
     `names` is "x y", a list of names, or the number of variables. `at` gives one value for each, and defaults to 0;

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from math import prod
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ..._pickles import stable
 from .._kinds import FLOAT, INTEGER, Kind, classify, is_sympy, join, portable
 from .._space import Array, Space, checked_count, common_space, count, exponents, positions, space, whole
 from ._operand import Operand
+
+if TYPE_CHECKING:
+    from ._pyramid import Pyramid
 
 
 def parse_names(names: Any) -> tuple[str, ...]:
@@ -86,7 +89,7 @@ class Storage(Operand):
 
     def _lift(self, other: Any) -> Self:
         """Anything that may be mixed with this pyramid, as a pyramid."""
-        return gather(other, self)
+        return cast(Self, gather(other, self))
 
     def _align(self, other: "Storage") -> tuple[Array, Array, Space, Kind]:
         """Both arrays of coefficients, in the space and the kind of the result."""
@@ -251,10 +254,10 @@ def holds_pyramid(item: Any) -> bool:
     return isinstance(item, Storage) or (isinstance(item, list | tuple) and any(map(holds_pyramid, item)))
 
 
-def gather(item: Any, like: Any = None) -> Any:
+def gather(item: object, like: Any = None) -> "Pyramid":
     """One pyramid from a pyramid, a number, or a nested list or array of both. `like` lends numbers its space."""
     if isinstance(item, Storage):
-        return item
+        return cast("Pyramid", item)
     if not holds_pyramid(item):
         if like is None:
             raise TypeError(f"expected a Pyramid, or a list or array that holds one; got {type(item).__name__}")
@@ -264,7 +267,7 @@ def gather(item: Any, like: Any = None) -> Any:
     shape, leaves = _leaves(item)
     first = next(leaf for leaf in leaves if isinstance(leaf, Storage))
     arrays, where, kind = aligned([gather(leaf, first) for leaf in leaves])
-    return first._make(np.concatenate([a.ravel() for a in arrays]).reshape(*shape, where.L), where, kind)
+    return gather(first)._make(np.concatenate([a.ravel() for a in arrays]).reshape(*shape, where.L), where, kind)
 
 
 def aligned(pyramids: Sequence[Any]) -> tuple[list[Array], Space, Kind]:
