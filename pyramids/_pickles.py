@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Marked = TypeVar("Marked", bound=Callable[..., object])
 
@@ -29,6 +29,7 @@ MOVED = (
     "flows._taylor_method",
 )
 
+_NEW_OBJECT = vars(copyreg)["__newobj__"]  # what Python's own pickles call to make an empty object of a class
 STABLE: dict[str, Callable[..., object]] = {}
 
 
@@ -45,15 +46,17 @@ def stable(marked: Marked) -> Marked:
     return marked
 
 
-def _by_name(item: object) -> tuple[Callable[..., object], tuple[object, ...]]:
+def _by_name(item: object) -> tuple[Any, ...]:
     """Python's own instructions for rebuilding an object, with the name of its class in place of the class."""
     name = type(item).__name__
-    make, arguments, *state = item.__reduce_ex__(2)
+    instructions = item.__reduce_ex__(2)
+    assert isinstance(instructions, tuple)
+    make, arguments, *state = instructions
     if make is type(item):
         make, arguments = call, (name, *arguments)
-    elif make is copyreg.__newobj__:  # type: ignore[attr-defined]
+    elif make is _NEW_OBJECT:
         make, arguments = new, (name, *arguments[1:])
-    return (make, arguments, *state)  # type: ignore[return-value]
+    return (make, arguments, *state)
 
 
 def call(name: str, *arguments: object) -> object:
@@ -63,7 +66,7 @@ def call(name: str, *arguments: object) -> object:
 
 def new(name: str, *arguments: object) -> object:
     """An object of the class of this name, made without `__init__`. The pickle goes on to fill it."""
-    return copyreg.__newobj__(find(name), *arguments)  # type: ignore[attr-defined]
+    return _NEW_OBJECT(find(name), *arguments)
 
 
 def find(name: str) -> Callable[..., object]:

@@ -134,7 +134,7 @@ class _Converter:
 
     def __init__(self, kind: Symbolic, work: Work) -> None:
         self.kind, self.field, self.work = kind, kind.field, work
-        self.roots = {kind.generators[i] for i, _, _ in kind.field.roots}  # those whose power is a polynomial
+        self.roots = {kind.generators[root.i] for root in kind.field.roots}  # those whose power is a polynomial
 
     def stored(self, x: sp.Expr) -> Ratio:
         self.work.begin_step(count_parts(x) + FUNCTION)
@@ -188,7 +188,7 @@ class _Converter:
     def _reduced(self, polynomial: PolyElement) -> PolyElement:
         """With sqrt(s)^2 replaced by s, and so for every root."""
         parts = len(polynomial) * (1 + len(self.roots) // 10)
-        return self.work.expand(lambda: self.field._reduce(polynomial, self.field.roots), parts)
+        return self.work.expand(lambda: self.field.with_roots_reduced(polynomial), parts)
 
     def _inverse_power(self, factor: Ratio, n: int) -> Ratio:
         """1 / factor^n. A sum is not split further; if it could be, the value is still the same."""

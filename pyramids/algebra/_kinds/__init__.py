@@ -3,26 +3,33 @@
 from typing import TYPE_CHECKING
 
 from ..._lazy import on_first_use
-from ._kind import COMPLEX, FLOAT, INTEGER, Kind, classify, each, is_sympy, join, machine_number, store
+from ._choice import classify, join, store
+from ._entries import each, is_sympy
+from ._kind import Kind
+from ._machine import COMPLEX, FLOAT, INTEGER, machine_number
 from ._pickling import Portable, portable
 from ._types import Coefficient, Names, Numbers
-from ._values import NUMPY, MpmathFunctions, SympyFunctions
+from ._values import NUMPY, Functions, MpmathFunctions, SympyFunctions
 
 # These need SymPy or mpmath, which take long to import.
 if TYPE_CHECKING:
-    from ._digits import FLOAT_FLOOR, SPARE_BITS, Number, UnsettledError, agree, evaluate, is_zero, settled
-    from ._exact import Symbolic, binary_value, exact_kind, rationalize, vanishes
-    from ._multiprecision import multiprecision, new_context, to_context, to_public
+    from ._context import new_context
+    from ._digits import FLOAT_FLOOR, SPARE_BITS, Number, UnsettledError, agree, evaluate, is_zero, settled, with_floats
+    from ._exact import Symbolic, exact_kind
+    from ._expressions import binary_value, rationalize, vanishes
+    from ._multiprecision import multiprecision, to_context, to_public
     from ._parameters import substitute
     from ._ratios import Ratio, generators_of
 else:
     __getattr__ = on_first_use(
         __name__,
         {
-            "_digits": "FLOAT_FLOOR Number SPARE_BITS UnsettledError agree evaluate is_zero settled",
+            "_digits": "FLOAT_FLOOR Number SPARE_BITS UnsettledError agree evaluate is_zero settled with_floats",
+            "_context": "new_context",
             "_ratios": "Ratio generators_of",
-            "_exact": "Symbolic binary_value exact_kind rationalize vanishes",
-            "_multiprecision": "multiprecision new_context to_context to_public",
+            "_exact": "Symbolic exact_kind",
+            "_expressions": "binary_value rationalize vanishes",
+            "_multiprecision": "multiprecision to_context to_public",
             "_parameters": "substitute",
         },
     )
@@ -35,6 +42,7 @@ __all__ = [
     "NUMPY",
     "SPARE_BITS",
     "Coefficient",
+    "Functions",
     "Kind",
     "MpmathFunctions",
     "Names",
@@ -66,4 +74,5 @@ __all__ = [
     "to_context",
     "to_public",
     "vanishes",
+    "with_floats",
 ]

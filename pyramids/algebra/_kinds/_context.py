@@ -61,6 +61,13 @@ def shared_context(bits: int) -> SharedContext:
     return SharedContext(bits)
 
 
+def new_context(bits: int) -> mpmath.MPContext:
+    """A context for one calculation, in one thread."""
+    context = mpmath.MPContext()
+    context.prec = bits
+    return context
+
+
 def binary_parts(x: mpmath.mpf | mpmath.mpc) -> list[Binary]:
     """The one part of a real number, or the two of a complex one, in Python's integers even if mpmath uses gmpy2's."""
     parts = x._mpc_ if hasattr(x, "_mpc_") else [x._mpf_]
@@ -69,7 +76,7 @@ def binary_parts(x: mpmath.mpf | mpmath.mpc) -> list[Binary]:
 
 @stable
 def from_binary_parts(parts: list[Binary], context: mpmath.MPContext = mpmath.mp) -> mpmath.mpf | mpmath.mpc:
-    """The number again, without rounding. Pickles name this function."""
+    """The number again, without rounding."""
     own = tuple((sign, MPZ(mantissa), exponent, bits) for sign, mantissa, exponent, bits in parts)
     return context.make_mpc(own) if len(own) == 2 else context.make_mpf(own[0])
 

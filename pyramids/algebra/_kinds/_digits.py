@@ -16,8 +16,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..._pickles import stable
-from ._context import shared_context
-from ._multiprecision import new_context
+from ._context import new_context, shared_context
 
 Number: TypeAlias = mpmath.mpf | mpmath.mpc
 Values: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -25,6 +24,9 @@ Values: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 SPARE_BITS = 40  # of the first attempt, beyond those that are wanted
 MOST_BITS = 2**15  # that may cancel: about 10,000 digits
 FLOAT_FLOOR = -1080  # a number below 2 to this power is 0 in floats
+BLUR_BITS = 20  # the last bits of each step, which are made random
+MARGIN_BITS = 4  # two attempts must share so many more bits than are wanted
+SMALL = 1000  # an integer up to this may be an index, an exponent or the degree of a root, and is kept exact
 
 
 @stable
@@ -39,7 +41,7 @@ def _size(x: Number) -> float:
 
 def agree(coarse: Number, fine: Number, bits: int) -> bool:
     """Whether two attempts at a number share their leading bits."""
-    return bool(fine == coarse) or _size(fine - coarse) <= _size(fine) - bits - 4
+    return bool(fine == coarse) or _size(fine - coarse) <= _size(fine) - bits - MARGIN_BITS
 
 
 def _as_sympy(x: Number, bits: int) -> sp.Expr:
@@ -70,17 +72,20 @@ class _Attempt:
         self.known: dict[sp.Expr, sp.Rational | Number] = {}
 
     def number(self, x: sp.Expr) -> Number:
+        """The value of x as an mpmath number."""
         value = self.value(x)
         if not isinstance(value, sp.Rational):
             return value
         rounded = self.context.mpf(int(value.p)) / int(value.q)
-        fits = value.q & (value.q - 1) == 0 and value.p.bit_length() <= self.bits
+        is_binary_fraction = int(value.q).bit_count() == 1
+        fits = is_binary_fraction and value.p.bit_length() <= self.bits
         return rounded if fits else self._blurred(rounded)
 
     def _blurred(self, x: Number) -> Number:
-        return x + x * self.context.ldexp(self.random.uniform(-1, 1), 20 - self.bits)
+        return x + x * self.context.ldexp(self.random.uniform(-1, 1), BLUR_BITS - self.bits)
 
     def value(self, x: sp.Expr) -> sp.Rational | Number:
+        """The value of x, exactly if it is made of rational numbers alone."""
         if x.is_Rational or x.is_Float:
             return sp.Rational(x)
         if x in self.values:
@@ -99,7 +104,7 @@ class _Attempt:
         base, exponent = map(self.number, x.args)
         if not base and exponent.real < 0:
             raise ZeroDivisionError
-        if rational and parts[1].is_Integer and abs(exponent) <= 1000:
+        if rational and parts[1].is_Integer and abs(exponent) <= SMALL:
             return sp.Pow(*parts)
         return self._blurred(base**exponent)
 
@@ -116,7 +121,9 @@ class _Attempt:
             try:
                 x = x.func(*map(self._argument, x.args))
             except ValueError as error:
-                raise (ZeroDivisionError() if "pole" in str(error) else error) from None
+                if "pole" in str(error):
+                    raise ZeroDivisionError from None
+                raise
         else:  # a constant, or something with a variable of its own, such as an integral
             x = x.subs(self.values)
         return self._blurred(_ask_sympy(x, self.bits))
@@ -124,7 +131,7 @@ class _Attempt:
     def _argument(self, x: sp.Basic) -> sp.Basic:
         if isinstance(x, sp.Tuple):  # the parameters of a hypergeometric function
             return sp.Tuple(*map(self._argument, x))
-        if x.is_Integer and abs(x) < 1000:  # it may be an index, as in polygamma(2, x)
+        if x.is_Integer and abs(x) < SMALL:  # it may be an index, as in polygamma(2, x)
             return x
         return _as_sympy(self.number(x), self.bits)
 
@@ -192,7 +199,8 @@ def evaluate(x: sp.Expr, bits: int, values: Values | None = None, floor: float =
         if value is None:
             value = _search(x, bits, values, floor, MOST_BITS)
     except ZeroDivisionError:
-        raise ZeroDivisionError(f"{x} is infinite" + f" for {dict(values)}" * bool(values)) from None
+        where = f" for {dict(values)}" if values else ""
+        raise ZeroDivisionError(f"{x} is infinite{where}") from None
     if value is None:
         raise UnsettledError(
             f"cannot find the digits of {x}: more than 10,000 cancel. It may be 0 or infinite in disguise, so rewrite "
@@ -237,7 +245,7 @@ def _closed_parts(x: sp.Expr, values: Values, convert: Callable[[sp.Expr], sp.Ex
             is_bare_sign = number in (1, -1) and rest != 1
             terms.append(rest * (number if is_bare_sign else convert(number)))
         return sp.Add(*terms)
-    if x.is_Pow and x.exp.is_Rational and x.exp.q <= 1000:
+    if x.is_Pow and x.exp.is_Rational and x.exp.q <= SMALL:
         return inside(x.base) ** x.exp
     if x.is_Pow or isinstance(x, sp.Function):
         return x.func(*(part if part.is_Integer else inside(part) for part in x.args))

@@ -1,7 +1,7 @@
 """mpmath coefficients. Each precision has a context of its own, so results do not depend on `mpmath.mp`."""
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import mpmath
 import numpy as np
@@ -9,10 +9,13 @@ import numpy as np
 from ..._pickles import stable
 from .._space import Array
 from ._context import shared_context
-from ._kind import Kind, each, is_sympy
+from ._entries import each, is_sympy
+from ._kind import Kind
+from ._types import Coefficient
+from ._values import MpmathFunctions
 
 
-def to_context(x: Any, context: Any) -> Any:
+def to_context(x: Coefficient, context: mpmath.MPContext) -> mpmath.mpf | mpmath.mpc:
     """Any number as a number of the given mpmath context."""
     if is_sympy(x):
         from ._digits import evaluate
@@ -21,52 +24,47 @@ def to_context(x: Any, context: Any) -> Any:
     return context.convert(x.item() if isinstance(x, np.generic) else x)
 
 
-def to_public(x: Any) -> Any:
+def to_public(x: mpmath.mpf | mpmath.mpc) -> mpmath.mpf | mpmath.mpc:
     """A number of a private context as a plain mpf or mpc, with all its digits."""
     return mpmath.mp.make_mpf(x._mpf_) if hasattr(x, "_mpf_") else mpmath.mp.make_mpc(x._mpc_)
 
 
-def new_context(bits: int) -> Any:
-    """A context for one calculation, in one thread."""
-    context = mpmath.MPContext()
-    context.prec = bits
-    return context
-
-
 class Multiprecision(Kind):
-    name, dtype, native = "mpmath", object, False
+    """Real or complex numbers of so many bits."""
+
+    name = "mpmath"
 
     def __init__(self, bits: int, is_complex: bool) -> None:
-        self.bits, self.is_complex, self.context = bits, is_complex, shared_context(bits)
+        self.bits, self.is_complex = bits, is_complex
+        self._context = shared_context(bits)
+        self.functions = MpmathFunctions(self._context)
+
+    @property
+    def context(self) -> mpmath.MPContext:
+        return self._context
 
     def take(self, values: Array) -> Array:
-        def convert(x: Any) -> Any:
-            x = to_context(x, self.context)
-            if not self.context.isfinite(x):
-                raise ValueError(f"coefficients and expansion points must be finite; got {x}")
-            return self.context.mpc(x) if self.is_complex else x
+        context = self._context
+
+        def convert(x: Coefficient) -> mpmath.mpf | mpmath.mpc:
+            number = to_context(x, context)
+            if not context.isfinite(number):
+                raise ValueError(f"coefficients and expansion points must be finite; got {number}")
+            return context.mpc(number) if self.is_complex else number
 
         return each(convert, values)
 
     def give(self, stored: Array) -> Array:
         return each(to_public, stored)
 
-    def _parts(self, x: Any) -> tuple[Any, Any]:
-        return x.real, x.imag
-
     def zeros(self, shape: tuple[int, ...]) -> Array:
-        return np.full(shape, self.context.mpc(0) if self.is_complex else self.context.zero, dtype=object)
+        zero = self._context.mpc(0) if self.is_complex else self._context.zero
+        return np.full(shape, zero, dtype=object)
 
     def sign(self, stored: Array) -> Array:
         return each(self.context.sign, stored).astype(float)
 
-    @property
-    def functions(self) -> Any:
-        from ._values import MpmathFunctions
-
-        return MpmathFunctions(self.context)
-
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[Callable[[int, bool], Kind], tuple[int, bool]]:
         return multiprecision, (self.bits, self.is_complex)
 
 
@@ -76,8 +74,9 @@ def multiprecision(bits: int, is_complex: bool) -> Kind:
     return Multiprecision(bits, is_complex)
 
 
-def kind_of_number(x: Any) -> Kind:
+def kind_of_number(x: mpmath.mpf | mpmath.mpc) -> Kind:
     """An mpmath number has the working precision, or more if it carries more digits."""
-    if hasattr(x, "_mpc_"):
-        return multiprecision(max(x.context.prec, *(part[3] for part in x._mpc_)), True)
-    return multiprecision(max(x.context.prec, x._mpf_[3]), False)
+    is_complex = hasattr(x, "_mpc_")
+    parts = x._mpc_ if is_complex else [x._mpf_]
+    carried = max(bits for _sign, _mantissa, _exponent, bits in parts)
+    return multiprecision(max(x.context.prec, carried), is_complex)

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..._pickles import stable
-from ._kind import each
+from ._entries import each
 
 
 class _Call:
@@ -25,7 +25,7 @@ class _Call:
 
 @stable
 def rational(numerator: int, denominator: int) -> object:
-    """A rational of the type that SymPy uses here. Pickles name this function."""
+    """A rational of the type that SymPy uses here."""
     import sympy as sp
 
     return sp.QQ(numerator, denominator)

@@ -5,33 +5,46 @@ of irreducible factors. Sums then need no greatest common divisor, which is wher
 their time, and cancelling is trial division.
 """
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache, reduce
 from math import prod
-from typing import Any
+from operator import add, mul
+from typing import TypeAlias
 
 import sympy as sp
-from sympy.polys.rings import PolyRing
+from sympy.external.gmpy import MPQ
+from sympy.polys.rings import PolyElement, PolyRing
 
 from ..._pickles import stable
 from ._pickling import portable
 
-Polynomial = dict[tuple[int, ...], Any]  # a rational for each tuple of exponents
-Terms = tuple[Polynomial, list[tuple[Polynomial, int]]]
+Quotient: TypeAlias = MPQ  # a rational number of SymPy's domain QQ: its own, gmpy2's or FLINT's
+Polynomial: TypeAlias = dict[tuple[int, ...], Quotient]  # a rational for each tuple of exponents
+Denominator: TypeAlias = dict[PolyElement, int]  # the power of each factor
+Terms: TypeAlias = tuple[Polynomial, list[tuple[Polynomial, int]]]
+
+MAX_POWER = 12  # exp(1.234 a) as a power of exp(a / 500) would make polynomials of enormous degree
+MAX_FACTORED = 10**12  # the root of a smaller whole number is split into roots of primes
+MAX_ROOT = 1000  # a root of a higher degree is not worth its relation
 
 
-def _as_powers(x: Any) -> list[tuple[Any, int]]:
+def _as_powers(x: sp.Expr) -> list[tuple[sp.Expr, int]]:
     """Write x, which is no sum or product, as whole powers of generators: exp(-2 a) is exp(a) to the power -2."""
     base, exponent = x.as_base_exp()
     rational, rest = exponent.as_coeff_Mul(rational=True)
-    if abs(rational.p) > 12:  # as in exp(1.234 a): so high a power would make polynomials of enormous degree
+    if abs(rational.p) > MAX_POWER:
         return [(x, 1)] if rational > 0 else [(base**-exponent, -1)]
-    if base.is_Integer and rest == 1 and 1 < base < 10**12:
+    if base.is_Integer and rest == 1 and 1 < base < MAX_FACTORED:
         return [(sp.root(prime, rational.q), rational.p * n) for prime, n in sp.factorint(base).items()]
     return [(base ** (rest / rational.q), rational.p)]
 
 
-def generators_of(x: Any) -> Iterator[Any]:
+def _whole_powers(x: sp.Expr) -> list[tuple[sp.Expr, int]]:
+    """Like `_as_powers`, but a whole power of a sum is left to be multiplied out."""
+    return [(x.base, int(x.exp))] if x.is_Pow and x.exp.is_Integer else _as_powers(x)
+
+
+def generators_of(x: sp.Expr) -> Iterator[sp.Expr]:
     """The generators of a ring that can hold x."""
     if x.is_Add or x.is_Mul:
         for part in x.args:
@@ -46,12 +59,13 @@ def generators_of(x: Any) -> Iterator[Any]:
 
 
 @lru_cache(maxsize=1024)
-def _factors(polynomial: Any) -> Any:
+def _factors(polynomial: PolyElement) -> tuple[Quotient, list[tuple[PolyElement, int]]]:
+    """A constant, and the irreducible factors with their powers."""
     constant, factors = polynomial.factor_list()
     return constant, [(factor.copy(), n) for factor, n in factors]
 
 
-def _exact_quotient(polynomial: Any, factor: Any) -> Any:
+def _exact_quotient(polynomial: PolyElement, factor: PolyElement) -> PolyElement | None:
     """polynomial / factor, or None if that leaves a remainder. Most failures show at the first term."""
     ring, lead = polynomial.ring, max(factor)
     rest, quotient = dict(polynomial), {}
@@ -74,7 +88,7 @@ class Ratio:
 
     __slots__ = ("bottom", "top")
 
-    def __init__(self, top: Any, bottom: dict[Any, int]) -> None:
+    def __init__(self, top: PolyElement, bottom: Denominator) -> None:
         self.top, self.bottom = top, bottom
 
     def __bool__(self) -> bool:
@@ -107,7 +121,15 @@ class Ratio:
     def __truediv__(self, n: int) -> "Ratio":
         return Ratio(self.top.mul_ground(sp.QQ(1, n)), self.bottom)
 
-    def _over(self, bottom: dict[Any, int]) -> Any:
+    def __pow__(self, n: int) -> "Ratio":
+        """A power that is not negative."""
+        return Ratio(self.top**n, {factor: k * n for factor, k in self.bottom.items()})
+
+    def in_ring(self, ring: PolyRing) -> "Ratio":
+        """The same ratio in a ring with other generators."""
+        return Ratio(self.top.set_ring(ring), {factor.set_ring(ring): n for factor, n in self.bottom.items()})
+
+    def _over(self, bottom: Denominator) -> PolyElement:
         """The numerator over a larger denominator."""
         return prod((f ** (n - self.bottom.get(f, 0)) for f, n in bottom.items()), start=self.top)
 
@@ -115,7 +137,7 @@ class Ratio:
         """The numerator, and each factor of the denominator with its power, as plain dicts."""
         return dict(self.top), [(dict(factor), n) for factor, n in self.bottom.items()]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[..., "Ratio"], tuple[object, ...]]:
         return ratio_from_terms, (self.top.ring.symbols, portable(self.terms()))
 
 
@@ -126,9 +148,9 @@ def _ring(generators: tuple[sp.Expr, ...]) -> PolyRing:
 
 @stable
 def ratio_from_terms(generators: tuple[sp.Expr, ...], terms: Terms) -> Ratio:
-    """The inverse of `Ratio.terms`. The rationals may be those of any library. Pickles name this function."""
+    """The inverse of `Ratio.terms`. The rationals may be those of any library."""
 
-    def build(polynomial: Polynomial) -> Any:
+    def build(polynomial: Polynomial) -> PolyElement:
         own = {j: sp.QQ(int(q.numerator), int(q.denominator)) for j, q in polynomial.items()}
         return _ring(generators).from_dict(own)
 
@@ -136,85 +158,122 @@ def ratio_from_terms(generators: tuple[sp.Expr, ...], terms: Terms) -> Ratio:
     return Ratio(build(top), {build(factor): n for factor, n in bottom})
 
 
+class Relation:
+    """Generator number i to the power q is a polynomial, as sqrt(a + 1)^2 is a + 1.
+
+    The polynomial is multiplied out when it is first needed. That may be long work, and is often never asked for.
+    """
+
+    def __init__(self, i: int, q: int, formula: sp.Expr, field: "Field") -> None:
+        self.i, self.q, self.formula, self.field = i, q, formula, field
+
+    @cached_property
+    def value(self) -> PolyElement:
+        return self.field.from_expression(self.formula).top
+
+
+def _reduced(polynomial: PolyElement, relations: list[Relation]) -> PolyElement:
+    """Use g^(n q + r) = value^n g^r until no generator g has a power of q or more."""
+    for relation in relations:
+        i, q = relation.i, relation.q
+        if polynomial and polynomial.degree(i) >= q:
+            cofactors: dict[int, Polynomial] = {}  # of each value^n
+            for j, c in polynomial.items():
+                n, r = divmod(j[i], q)
+                cofactors.setdefault(n, {})[(*j[:i], r, *j[i + 1 :])] = c
+            products = (polynomial.new(cofactor) * relation.value**n for n, cofactor in cofactors.items())
+            return _reduced(sum(products, polynomial.ring.zero), relations)
+    return polynomial
+
+
 class Field:
     """The ratios in given generators, with the relations between those: sqrt(2)^2 = 2, cos^2 = 1 - sin^2."""
 
-    def __init__(self, generators: tuple[Any, ...]) -> None:
+    def __init__(self, generators: tuple[sp.Expr, ...]) -> None:
         self.ring = _ring(generators or (sp.Dummy(),))
         self.named = dict(zip(generators, self.ring.gens))
-        self.roots: list[tuple[int, int, Any]] = []  # (i, q, value): generator i to the power q is this polynomial
-        self.squares: list[tuple[int, int, Any]] = []
-        for i, g in enumerate(generators):
-            base, exponent = g.as_base_exp()
-            if (
-                exponent.is_Rational
-                and exponent.p == 1
-                and 1 < exponent.q <= 1000
-                and set(generators_of(base)) <= self.named.keys()
-            ):
-                value = self.from_expression(base)
-                if not value.bottom:
-                    self.roots.append((i, exponent.q, value.top))
+        self.roots: list[Relation] = []
+        self.squares: list[Relation] = []
+        for i, generator in enumerate(generators):
+            base, exponent = generator.as_base_exp()
+            is_root = exponent.is_Rational and exponent.p == 1 and 1 < exponent.q <= MAX_ROOT
+            if is_root and self._is_polynomial(base):
+                self.roots.append(Relation(i, exponent.q, base, self))
             for even, odd, sign in ((sp.cos, sp.sin, -1), (sp.cosh, sp.sinh, 1)):
-                if isinstance(g, even) and odd(*g.args) in self.named:
-                    self.squares.append((i, 2, 1 + sign * self.named[odd(*g.args)] ** 2))
+                if isinstance(generator, even) and odd(*generator.args) in self.named:
+                    self.squares.append(Relation(i, 2, 1 + sign * odd(*generator.args) ** 2, self))
 
-    def from_expression(self, x: Any) -> Ratio:
+    def _is_polynomial(self, x: sp.Expr) -> bool:
+        """Whether x is a polynomial in the generators. It is multiplied out only if it divides by something."""
+        if not set(generators_of(x)) <= self.named.keys():
+            return False
+        return not self._divides(x) or not self.from_expression(x).bottom
+
+    def _divides(self, x: sp.Expr) -> bool:
+        """Whether `from_expression` would meet a negative power in x."""
+        if x.is_Rational or x in self.named:
+            return False
+        if x.is_Add or x.is_Mul:
+            return any(map(self._divides, x.args))
+        return any(n <= 0 or self._divides(base) for base, n in _whole_powers(x))
+
+    def from_expression(self, x: sp.Expr) -> Ratio:
+        """x, multiplied out. Nothing is cancelled: `tidy` does that."""
         if x.is_Rational:
             return Ratio(self.ring.ground_new(sp.QQ(x.p, x.q)), {})
         if x in self.named:
             return Ratio(self.named[x], {})
-        if x.is_Add:
-            return sum(map(self.from_expression, x.args[1:]), self.from_expression(x.args[0]))
-        if x.is_Mul:
-            return prod(map(self.from_expression, x.args[1:]), start=self.from_expression(x.args[0]))
+        if x.is_Add or x.is_Mul:
+            parts = map(self.from_expression, x.args)
+            return reduce(add if x.is_Add else mul, parts)
         result = Ratio(self.ring.one, {})
-        for base, n in [(x.base, int(x.exp))] if x.is_Pow and x.exp.is_Integer else _as_powers(x):
-            r = self.from_expression(base) if n > 0 else self.reciprocal(self.from_expression(base))
-            result = result * Ratio(r.top ** abs(n), {f: k * abs(n) for f, k in r.bottom.items()})
+        for base, n in _whole_powers(x):
+            factor = self.from_expression(base)
+            if n <= 0:
+                factor = self.reciprocal(factor)
+            result = result * factor ** abs(n)
         return result
 
-    def to_expression(self, r: Ratio) -> Any:
+    def to_expression(self, r: Ratio) -> sp.Expr:
         """An expanded numerator over a factored denominator."""
-        return sp.Mul(r.top.as_expr(), *(f.as_expr() ** -n for f, n in r.bottom.items()))
+        return sp.Mul(r.top.as_expr(), *(factor.as_expr() ** -n for factor, n in r.bottom.items()))
+
+    def with_roots_reduced(self, polynomial: PolyElement) -> PolyElement:
+        """With sqrt(s)^2 replaced by s, and so for every root."""
+        return _reduced(polynomial, self.roots)
 
     def reciprocal(self, r: Ratio) -> Ratio:
         """1 / r. Square roots of numbers, and bare roots of anything, are moved out of the denominator."""
-        bottom = self._reduce(r.top, self.roots)
+        bottom = self.with_roots_reduced(r.top)
         top = Ratio(self.ring.one, {})._over(r.bottom)
         if not bottom:
             raise ZeroDivisionError("division by an expression that is zero")
-        for i, q, value in self.roots:
-            powers = {monomial[i] for monomial in bottom}
-            if len(powers) == 1:
-                partner = self.ring.gens[i] ** (-powers.pop() % q)
-            elif q == 2 and value.is_ground:
-                partner = bottom.new({j: -c if j[i] % 2 else c for j, c in bottom.items()})
-            else:
-                continue
-            if cleared := self._reduce(bottom * partner, self.roots):
+        for root in self.roots:
+            partner = self._partner(bottom, root)
+            if partner is not None and (cleared := self.with_roots_reduced(bottom * partner)):
                 top, bottom = top * partner, cleared
         constant, factors = (bottom.LC, []) if bottom.is_ground else _factors(bottom)
         return Ratio(top.mul_ground(1 / constant), dict(factors))
 
+    def _partner(self, polynomial: PolyElement, root: Relation) -> PolyElement | None:
+        """What to multiply by to be rid of a root g: g^(q - k) for a g^k, and a - b g for a + b g."""
+        powers = {j[root.i] for j in polynomial}
+        if len(powers) == 1:
+            return self.ring.gens[root.i] ** (-powers.pop() % root.q)
+        if root.q == 2 and root.value.is_ground:
+            return polynomial.new({j: -c if j[root.i] % 2 else c for j, c in polynomial.items()})
+        return None
+
     def tidy(self, r: Ratio) -> Ratio:
         """Use the relations, and cancel. cos^2 is replaced only where that shortens the numerator."""
-        top = self._reduce(r.top, self.roots)
-        top = min(top, self._reduce(top, self.squares), key=len)
+        top = _reduced(r.top, self.roots)
+        top = min(top, _reduced(top, self.squares), key=len)
+        if not top:
+            return Ratio(top, {})
         bottom = {}
-        for factor, n in r.bottom.items() if top else ():
+        for factor, n in r.bottom.items():
             while n and (quotient := _exact_quotient(top, factor)) is not None:
                 top, n = quotient, n - 1
             if n:
                 bottom[factor] = n
         return Ratio(top, bottom)
-
-    def _reduce(self, polynomial: Any, relations: list[tuple[int, int, Any]]) -> Any:
-        for i, q, value in relations:
-            if polynomial and polynomial.degree(i) >= q:
-                groups: dict[int, dict[Any, Any]] = {}
-                for j, c in polynomial.items():
-                    groups.setdefault(j[i] // q, {})[(*j[:i], j[i] % q, *j[i + 1 :])] = c
-                polynomial = sum((polynomial.new(terms) * value**n for n, terms in groups.items()), self.ring.zero)
-                return self._reduce(polynomial, relations)
-        return polynomial
