@@ -1,10 +1,10 @@
 """The product, the recurrences and substitution, on bare arrays of coefficients."""
 
 from ._ddot import ddot
+from ._functions import elementary, quotient
 from ._inverse import inverse_of_values
 from ._product import product, product_degree
 from ._range import FAINT, WIDE_BITS, evaluation_out_of_range, power_out_of_range, squares_are_safe, wide_kind
-from ._recurrences import elementary, quotient
 from ._rules import RULES
 from ._substitution import compose, embed, evaluate
 

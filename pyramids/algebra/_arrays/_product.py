@@ -20,85 +20,105 @@ CHUNK = 2**16  # products formed at a time, so that they stay in the processor's
 
 def product(U: Array, V: Array, space: Space, kind: Kind) -> Array:
     """W[k] = the sum over box k of U[j] V[k - j]: the recipe's PROD."""
-    if (
-        kind is FLOAT
-        and _fast.loaded
-        and U.ndim == V.ndim == 1
-        and (w := _calls.single_product(U, V, space.m, space.p)) is not None
-    ):
-        return w
+    if kind is FLOAT and _fast.loaded and U.ndim == V.ndim == 1:
+        w = _calls.single_product(U, V, space.m, space.p)
+        if w is not None:
+            return w
     if U.shape != V.shape:
         U, V = broadcast(U, V)
         require_memory(U.size * U.itemsize, f"a product of shape {U.shape[:-1]}")
-    if kind.native and (W := _calls.product(U, V, space.m, space.p, 0, space.p)) is not None:
-        return W
-    if kind.native and space.pairs <= CHUNK:
-        W = _box_sums(U, V, space.boxes())
-        W[..., 1:] += 0.0  # -0 + 0 = +0
-        return W
-    return np.concatenate([kind.tidy(product_degree(U, V, space, d, kind)) for d in range(space.p + 1)], axis=-1)
+    if kind.native:
+        W = _calls.product(U, V, space.m, space.p, 0, space.p)
+        if W is not None:
+            return W
+        if space.pairs <= CHUNK:
+            W = _box_sums(U, V, space.boxes())
+            W[..., 1:] += 0.0  # -0 + 0 = +0
+            return W
+    parts = [kind.tidy(product_degree(U, V, space, d, kind)) for d in range(space.p + 1)]
+    return np.concatenate(parts, axis=-1)
 
 
 def product_degree(U: Array, V: Array, space: Space, d: int, kind: Kind) -> Array:
     """The part of degree d of the product of two arrays of the same shape."""
-    if kind.native and d == 0:
-        return U[..., :1] * V[..., :1]
-    if kind.native and (W := _calls.product(U, V, space.m, space.p, d, d)) is not None:
-        return W
-    tabulated = space.pairs <= MAX_PAIRS
-    if kind.native and tabulated:
-        return _box_sums(U, V, space.boxes_of_degree(d)) + 0.0
+    is_tabulated = space.pairs <= MAX_PAIRS
+    if kind.native:
+        if d == 0:
+            return U[..., :1] * V[..., :1]
+        W = _calls.product(U, V, space.m, space.p, d, d)
+        if W is not None:
+            return W
+        if is_tabulated:
+            return _box_sums(U, V, space.boxes_of_degree(d)) + 0.0  # -0 + 0 = +0
+
+    # Coefficients that are Python objects, or a very large space: one pair of series at a time.
     W = kind.zeros((*U.shape[:-1], space.block_length(d)))
+    needed = space.length_through(d)
     for i in np.ndindex(U.shape[:-1]):
-        u, v = U[i][: space.length_through(d)], V[i][: space.length_through(d)]
+        u, v = U[i][:needed], V[i][:needed]
         kind.check_product(u, v)
-        if tabulated:
-            _add_nonzero_products(W[i], u, v, space.boxes_of_degree(d))
+        if is_tabulated:
+            _fill_from_nonzero_pairs(W[i], u, v, space.boxes_of_degree(d))
         elif space.m == 1:
             W[i] = u @ v[::-1]
         else:
-            _add_split_products(W[i], u, v, space, d, kind)
+            _fill_by_splitting(W[i], u, v, space, d, kind)
     return W
 
 
-def _box_sums(U: Array, V: Array, table: Boxes) -> Array:
-    """Gather, multiply, and sum each box."""
-    B, Brev, starts = table
+def _box_sums(U: Array, V: Array, boxes: Boxes) -> Array:
+    """Gather the pairs, multiply them, and sum each box. A batch is done a few series at a time."""
+    B, Brev, starts = boxes
     if U.ndim == 1:
         return np.add.reduceat(U[B] * V[Brev], starts[:-1])
-    shape, rows = U.shape[:-1], max(1, CHUNK // len(B))
-    U, V = U.reshape(prod(shape), U.shape[-1]), V.reshape(prod(shape), U.shape[-1])
-    W = np.empty((len(U), len(starts) - 1), dtype=U.dtype)
-    for i in range(0, len(U), rows):
-        terms = U[i : i + rows].take(B, axis=1) * V[i : i + rows].take(Brev, axis=1)
-        W[i : i + rows] = np.add.reduceat(terms, starts[:-1], axis=1)
-    return W.reshape(*shape, W.shape[-1])
+    batch_shape, L = U.shape[:-1], U.shape[-1]
+    n = prod(batch_shape)
+    U, V = U.reshape(n, L), V.reshape(n, L)
+    W = np.empty((n, len(starts) - 1), dtype=U.dtype)
+    at_a_time = max(1, CHUNK // len(B))
+    for first in range(0, n, at_a_time):
+        rows = slice(first, first + at_a_time)
+        terms = U[rows].take(B, axis=1) * V[rows].take(Brev, axis=1)
+        W[rows] = np.add.reduceat(terms, starts[:-1], axis=1)
+    return W.reshape(*batch_shape, W.shape[-1])
 
 
-def _add_nonzero_products(w: Array, u: Array, v: Array, table: Boxes) -> None:
-    """The same sums for Python objects, whose products are so dear that it pays to leave out the zeros."""
-    B, Brev, starts = table
+def _fill_from_nonzero_pairs(w: Array, u: Array, v: Array, boxes: Boxes) -> None:
+    """Put the box sums into w, for Python objects, whose products are so dear that it pays to leave out the zeros."""
+    B, Brev, starts = boxes
     pairs = np.flatnonzero(u.astype(bool)[B] & v.astype(bool)[Brev])
     if len(pairs):
-        targets, first = np.unique(np.searchsorted(starts, pairs, side="right") - 1, return_index=True)
-        w[targets] = np.add.reduceat(u[B[pairs]] * v[Brev[pairs]], first)
+        box_of_pair = np.searchsorted(starts, pairs, side="right") - 1
+        occupied, first_pairs = np.unique(box_of_pair, return_index=True)
+        w[occupied] = np.add.reduceat(u[B[pairs]] * v[Brev[pairs]], first_pairs)
 
 
-def _add_split_products(w: Array, u: Array, v: Array, space: Space, d: int, kind: Kind) -> None:
-    """The same sums with small tables. Each monomial is an outer monomial times an inner one.
+def _fill_by_splitting(w: Array, u: Array, v: Array, space: Space, d: int, kind: Kind) -> None:
+    """Put the box sums of degree d into w, with the small tables of two halves of the variables.
 
-    For one inner box, the sums for all outer monomials of degree a against all of degree b are a matrix product.
+    Each monomial is an outer monomial times an inner one. So u is a list of matrices: U[a][i, j] is the coefficient of
+    inner monomial i times outer monomial j of degree a. For inner monomial k, all the sums
+
+        S[j, l] = the sum over box k of U[a][i, j] V[b][k - i, l]
+
+    are one matrix product, and S[j, l] belongs to the product of the outer monomials j and l, of degree n = a + b.
     """
-    outer, inner, matrices = space.split(space.m // 2)
-    layout = [matrix[: inner.length_through(d - a)] for a, matrix in enumerate(matrices[: d + 1])]
-    U, V = [u[matrix] for matrix in layout], [v[matrix] for matrix in layout]
+    outer, inner, whole_layout = space.split(space.m // 2)
+    layout = [whole_layout[a][: inner.length_through(d - a)] for a in range(d + 1)]
+    U = [u[positions] for positions in layout]
+    V = [v[positions] for positions in layout]
     B, Brev, starts = inner.boxes()
+    start_of_w = space.block(d).start
     for n in range(d + 1):
-        rows = inner.block(d - n)
-        parts = [(a, outer.product_positions(a, n - a).ravel()) for a in range(n + 1) if U[a].any() and V[n - a].any()]
-        for k in range(rows.start, rows.stop if parts else 0):
-            box, reverse = B[starts[k] : starts[k + 1]], Brev[starts[k] : starts[k + 1]]
-            sums = kind.zeros((layout[n].shape[1],))
-            for a, places in parts:
-                np.add.at(sums, places, (U[a][box].T @ V[n - a][reverse]).ravel())
-            w[layout[n][k] - space.block(d).start] = sums
+        targets = {a: outer.product_positions(a, n - a).ravel() for a in range(n + 1) if U[a].any() and V[n - a].any()}
+        if not targets:
+            continue
+        inner_block = inner.block(d - n)
+        for k in range(inner_block.start, inner_block.stop):
+            box = slice(starts[k], starts[k + 1])
+            left, right = B[box], Brev[box]
+            sums = kind.zeros((outer.block_length(n),))
+            for a, places in targets.items():
+                S = U[a][left].T @ V[n - a][right]
+                np.add.at(sums, places, S.ravel())
+            w[layout[n][k] - start_of_w] = sums

@@ -2,10 +2,12 @@
 
 The series of (1e-150 + x)^2.5 has coefficients that fit in floats, but its value does not, and they are all found from
 that. Such a step is done with mpmath numbers, whose exponents have no bounds, and the result is rounded to floats.
+
+This module finds the series that need it: first by a quick look at their values, and then with care.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,37 +18,71 @@ WIDE_BITS = 80
 TINY = 1e-100  # products of three numbers above this do not underflow
 FAINT = 1e-300  # near the end of the range, where floats begin to lose digits
 
+# Natural logarithms of sizes
+FAINT_DECAY = 690  # exp(-690) is about FAINT
+HOPELESS_DECAY = 700  # a coefficient below exp(-700) is at the end of the range, however it is found
+MUCH_GROWTH = 18  # exp(18) is about 1e8, the step from the smallest float with all its digits up to FAINT
+
 
 def wide_kind(kind: Kind, bits: int = WIDE_BITS) -> Kind:
+    """The kind of mpmath numbers that stands in for a kind of floats."""
     from .._kinds import multiprecision
 
     return multiprecision(bits, kind.is_complex)
 
 
-def _growth(u: Array, p: int, unit: Array | float = 1.0) -> Array:
-    """The logarithm of the most by which powers of the deviation of u, measured in some unit, can magnify a number."""
-    return p * np.log(np.maximum(1, abs(u[..., 1:]).sum(axis=-1) / unit))
+# The quick looks. Each takes the values of u and of h = f(u), and says whether the recurrence may have left the range.
+# They are asked at every call, so they work on Python's numbers as well as on arrays.
+
+Values = TypeVar("Values", complex, Array)
+Verdicts = bool | Array
 
 
-def _slope_underflows(decay: Array, u: Array, p: int, rate: Array | float) -> Array:
-    """Whether a derivative of about exp(-decay) is out of range, while a coefficient that it leads to may be within."""
-    return (decay > 690) & (decay - _growth(u, p, 1 / rate) < 700)
+def _small_argument(u: Values, h: Values) -> Verdicts:
+    return abs(u) < TINY
 
 
-# For the functions of the table: from the values of u and of h, whether the recurrence may have left the range.
-# Each works on Python's floats as well as on arrays, since it is asked at every call.
-_small = lambda u, h: abs(u) < TINY
-_large = lambda u, h: abs(u) > 1 / TINY
-_vanishing = lambda u, h: abs(h) < FAINT
-AT_RISK: dict[str, Callable[[Any, Any], Any]] = {
-    **dict.fromkeys(["log", "log2", "log10", "sqrt", "cbrt"], _small),
-    **dict.fromkeys(["arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh"], _large),
-    **dict.fromkeys(["exp", "exp2", "exponential"], _vanishing),
-    **dict.fromkeys(["erf", "erfc"], lambda u, h: abs(u) > 26),
-    **dict.fromkeys(["tan", "cot"], lambda u, h: abs(u.imag) > 345),
-    "tanh": lambda u, h: abs(u.real) > 345,
-    "expm1": lambda u, h: u.real < -690,
-    "power": lambda u, h: (abs(u) < TINY) | (abs(h) < TINY**2),
+def _large_argument(u: Values, h: Values) -> Verdicts:
+    return abs(u) > 1 / TINY
+
+
+def _faint_result(u: Values, h: Values) -> Verdicts:
+    return abs(h) < FAINT
+
+
+def _small_base_or_power(u: Values, h: Values) -> Verdicts:
+    return (abs(u) < TINY) | (abs(h) < TINY**2)
+
+
+def _flat_erf(u: Values, h: Values) -> Verdicts:
+    """The slope is about exp(-u^2), and 26^2 is a little less than FAINT_DECAY."""
+    return abs(u) > 26
+
+
+def _flat_tan(u: Values, h: Values) -> Verdicts:
+    """The slope is about exp(-2 |Im u|)."""
+    return abs(u.imag) > FAINT_DECAY / 2
+
+
+def _flat_tanh(u: Values, h: Values) -> Verdicts:
+    """The slope is about exp(-2 |Re u|)."""
+    return abs(u.real) > FAINT_DECAY / 2
+
+
+def _flat_expm1(u: Values, h: Values) -> Verdicts:
+    """The slope is exp(u)."""
+    return u.real < -FAINT_DECAY
+
+
+AT_RISK: dict[str, Callable[[Values, Values], Verdicts]] = {
+    **dict.fromkeys(["log", "log2", "log10", "sqrt", "cbrt"], _small_argument),
+    **dict.fromkeys(["arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh"], _large_argument),
+    **dict.fromkeys(["exp", "exp2", "exponential"], _faint_result),
+    **dict.fromkeys(["erf", "erfc"], _flat_erf),
+    **dict.fromkeys(["tan", "cot"], _flat_tan),
+    "tanh": _flat_tanh,
+    "expm1": _flat_expm1,
+    "power": _small_base_or_power,
 }
 
 
@@ -54,7 +90,9 @@ def function_at_risk(name: str, u: Array, h: Array) -> bool:
     """A quick first look at the values of h = f(u)."""
     if name not in AT_RISK:
         return False
-    return AT_RISK[name](u.item(0), h.item(0)) if u.ndim == 1 else AT_RISK[name](u[..., 0], h[..., 0]).any()
+    if u.ndim == 1:
+        return bool(AT_RISK[name](u.item(0), h.item(0)))
+    return bool(np.any(AT_RISK[name](u[..., 0], h[..., 0])))
 
 
 def quotient_at_risk(u: Array, v: Array, h: Array) -> bool:
@@ -66,27 +104,40 @@ def quotient_at_risk(u: Array, v: Array, h: Array) -> bool:
 
 def function_out_of_range(name: str, u: Array, h: Array, p: int, *more: Array) -> Array:
     """For each series, whether h = f(u) must be found again. A tail too faint for any coefficient need not be."""
-    value = u[..., 0]
-    lost = AT_RISK[name](value, h[..., 0]) if name in AT_RISK else np.zeros(value.shape, dtype=bool)
-    if lost.any():
-        if name in ("exp", "expm1", "exp2", "exponential"):
-            rate = np.log(more[0][..., 0]) if more else np.log(2) if name == "exp2" else 1.0
-            lost = _slope_underflows(-(rate * value).real, u, p, abs(rate))
-        elif name in ("tanh", "tan", "cot"):
-            lost = _slope_underflows(2 * abs(value.real if name == "tanh" else value.imag), u, p, 2.0)
-        elif name in ("erf", "erfc"):
-            lost = _slope_underflows((value * value).real, u, p, 2 * abs(value))
-    overflowed = np.isfinite(h[..., 0]) & ~np.isfinite(h).all(axis=-1)
-    return (lost | overflowed) & np.isfinite(u).all(axis=-1)
+    lost = np.asarray(name in AT_RISK and AT_RISK[name](u[..., 0], h[..., 0]))
+    if lost.any() and (tail := _tail(name, u[..., 0], *more)):
+        decay, rate = tail
+        brought_back = decay - _growth(u, p, unit=1 / rate) < HOPELESS_DECAY
+        lost = (decay > FAINT_DECAY) & brought_back
+    return (lost | _overflowed(h)) & _is_finite(u)
+
+
+def _tail(name: str, value: Array, *more: Array) -> tuple[Array, Array | float] | None:
+    """(decay, rate) for a function that flattens out exponentially, and None for any other.
+
+    Its slope at the value is about exp(-decay), and each further derivative is about `rate` times the one before.
+    """
+    if name in ("exp", "expm1"):
+        return -value.real, 1.0
+    if name in ("exp2", "exponential"):
+        log_of_base = np.log(more[0][..., 0] if more else 2)
+        return -(log_of_base * value).real, abs(log_of_base)
+    if name == "tanh":
+        return 2 * abs(value.real), 2.0
+    if name in ("tan", "cot"):
+        return 2 * abs(value.imag), 2.0
+    if name in ("erf", "erfc"):
+        return (value * value).real, 2 * abs(value)
+    return None
 
 
 def quotient_out_of_range(u: Array, v: Array, h: Array, p: int) -> Array:
     """For each series, whether h = u / v must be found again."""
-    value_lost = (abs(h[..., 0]) < FAINT) & (u[..., 0] != 0) & (_growth(v, p, abs(v[..., 0])) > 18)
-    overflowed = np.isfinite(h[..., 0]) & ~np.isfinite(h).all(axis=-1)
-    return (
-        (value_lost | overflowed | (abs(v[..., 0]) < TINY)) & np.isfinite(u).all(axis=-1) & np.isfinite(v).all(axis=-1)
-    )
+    divisor = abs(v[..., 0])
+    value_underflowed = (abs(h[..., 0]) < FAINT) & (u[..., 0] != 0)
+    brought_back = _growth(v, p, unit=divisor) > MUCH_GROWTH
+    lost = (value_underflowed & brought_back) | (divisor < TINY)
+    return (lost | _overflowed(h)) & _is_finite(u) & _is_finite(v)
 
 
 def power_out_of_range(u: Array, n: int, p: int) -> bool:
@@ -96,19 +147,48 @@ def power_out_of_range(u: Array, n: int, p: int) -> bool:
         return False
     sizes = abs(u[..., 0])
     faint = (sizes > 0) & (sizes < smallest)
-    return bool(faint.any() and (_growth(u[faint], p) > 18).any() and np.isfinite(u).all())
+    if not faint.any():
+        return False
+    brought_back = _growth(u[faint], p) > MUCH_GROWTH
+    return bool(brought_back.any() and np.isfinite(u).all())
+
+
+LARGE_COEFFICIENT = 1e20  # a smaller one leaves its product with a monomial that has underflowed out of sight
+FAINT_SHARE = 1e-290  # a value above this share of the largest coefficient cannot feel such a product
 
 
 def evaluation_out_of_range(c: Array, points: Array, values: Array, p: int) -> Array | None:
     """The points at which a monomial underflows, while its coefficient is large enough to matter. None if none."""
     largest = abs(c).max(initial=0)
-    if not p or not 1e20 < largest < np.inf:
+    if p == 0 or not LARGE_COEFFICIENT < largest < np.inf:
         return None
-    faint = ((points != 0) & (abs(points) < FAINT ** (1 / p))).any(axis=0) & np.isfinite(points).all(axis=0)
-    again = faint & (abs(values) < 1e-290 * largest).any(axis=0)
+    power_underflows = (points != 0) & (abs(points) < FAINT ** (1 / p))
+    value_is_faint = abs(values) < FAINT_SHARE * largest
+    again = power_underflows.any(axis=0) & value_is_faint.any(axis=0) & np.isfinite(points).all(axis=0)
     return again if again.any() else None
+
+
+SMALLEST_TO_SQUARE, LARGEST_TO_SQUARE = 1e-50, 1e50  # their squares are TINY and 1 / TINY
 
 
 def squares_are_safe(sizes: Array) -> bool:
     """Whether series with values of these sizes can be squared, and the root taken, within the range of floats."""
-    return not (((sizes > 0) & (sizes < 1e-50)) | ((sizes > 1e50) & (sizes < np.inf))).any()
+    too_small = (sizes > 0) & (sizes < SMALLEST_TO_SQUARE)
+    too_large = (sizes > LARGEST_TO_SQUARE) & (sizes < np.inf)
+    return not (too_small | too_large).any()
+
+
+def _growth(u: Array, p: int, unit: Array | float = 1.0) -> Array:
+    """The logarithm of the most by which powers of the deviation of u, measured in some unit, can magnify a number."""
+    deviation = abs(u[..., 1:]).sum(axis=-1)
+    return p * np.log(np.maximum(1, deviation / unit))
+
+
+def _is_finite(u: Array) -> Array:
+    """For each series, whether all its coefficients are finite."""
+    return np.asarray(np.isfinite(u).all(axis=-1))
+
+
+def _overflowed(h: Array) -> Array:
+    """For each series, whether its value is finite but some other coefficient is not."""
+    return np.isfinite(h[..., 0]) & ~_is_finite(h)

@@ -1,6 +1,6 @@
 """Which monomials there are, their tables, and the limits on size."""
 
-from ._limits import Array, TooLargeError, broadcast, cached_table, memory_limit, require_memory, whole
+from ._limits import TooLargeError, cached_table, memory_limit, require_memory, whole
 from ._monomials import (
     MAX_PAIRS,
     Boxes,
@@ -19,6 +19,7 @@ from ._monomials import (
     raised,
     split,
 )
+from ._ndarray import Array, broadcast
 from ._spaces import Space, common_space, nameless_space, space
 
 __all__ = [

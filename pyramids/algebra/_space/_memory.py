@@ -18,6 +18,7 @@ def usable_memory() -> int:
 
 
 def _physical_memory() -> int:
+    """The bytes of memory that the machine has."""
     if sys.platform == "win32":
         return _memory_on_windows()
     try:
@@ -87,6 +88,7 @@ def _process_limits() -> Iterator[int]:
 
 
 def _taken(counter: str) -> int:
+    """In bytes, one of the counters of memory that Linux keeps for this process, in kB."""
     for line in _text(ROOT / "proc/self/status").splitlines():
         if line.startswith(counter):
             return 1024 * int(line.split()[1])

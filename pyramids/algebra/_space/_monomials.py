@@ -1,17 +1,23 @@
 """The monomials in m variables through degree p, in the order of GAMMA, and the tables of their products.
 
 The order is by degree first. So the table for a lower p is the beginning of the table for a higher one.
+The arithmetic reaches these tables through a `Space`.
 """
 
 from collections.abc import Iterator
 from math import comb, lgamma, log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._limits import Array, TooLargeError, cached_table, require_memory
+from ._limits import TooLargeError, cached_table, require_memory
+from ._ndarray import Array
 
 MAX_PAIRS = 4_000_000  # beyond this a table of all pairs is too large to keep, and the variables are split in two
+
+FLOAT_BYTES, EXPONENT_BYTES, PAIR_BYTES = 8, 2, 16
+SHORT_ORDER = 2**14  # below this order, the sum of two exponents fits in EXPONENT_BYTES
 
 
 def count(m: int, p: int) -> int:
@@ -24,17 +30,30 @@ def block(m: int, d: int) -> slice:
     return slice(count(m, d - 1), count(m, d))
 
 
+def block_length(m: int, d: int) -> int:
+    """The number of monomials of degree d. The first exponent is whatever the other m - 1 leave of d."""
+    return count(m - 1, d)
+
+
 def checked_count(m: int, p: int, copies: int = 1) -> int:
     """L(m, p), after making sure that so many pyramids, and the table of exponents, fit in memory."""
-    small, large = sorted((m, p))
-    if small > 50 or large > 10**15:  # too large even to count quickly
-        digits = small * log(max(large, 1), 10) - lgamma(min(small, 10**15) + 1) / log(10)
-        if digits > 25:
-            raise TooLargeError(f"{m} variables at order {p} would need more than 10^{digits:.0f} coefficients")
+    _refuse_the_uncountable(m, p)
     L = count(m, p)
     what = f"{m} variables at order {p}, with {L:,} coefficients a pyramid,"
-    require_memory(min(L * (8 * copies + 2 * m), 10**300), what)
+    size = L * (FLOAT_BYTES * copies + EXPONENT_BYTES * m)
+    require_memory(min(size, 10**300), what)  # the message needs a size that a float can hold
     return L
+
+
+def _refuse_the_uncountable(m: int, p: int) -> None:
+    """Raise if L(m, p) is so large that even working it out would take long. It is at least large^small / small!."""
+    small, large = sorted((m, p))
+    if small <= 50 and large <= 10**15:
+        return
+    log_of_factorial = lgamma(min(small, 10**15) + 1)
+    digits = small * log(max(large, 1), 10) - log_of_factorial / log(10)
+    if digits > 25:
+        raise TooLargeError(f"{m} variables at order {p} would need more than 10^{digits:.0f} coefficients")
 
 
 def children(m: int, d: int) -> Iterator[tuple[int, slice, slice]]:
@@ -42,36 +61,45 @@ def children(m: int, d: int) -> Iterator[tuple[int, slice, slice]]:
 
     Both slices count from the start of their own degree. `old` holds the monomials free of x_0, ..., x_(a-1).
     """
-    below, start = count(m - 1, d - 1), 0
+    end_of_old = block_length(m, d - 1)
+    start = 0
     for a in range(m):
-        n = count(m - a - 1, d - 1)
-        yield a, slice(start, start + n), slice(below - n, below)
+        n = block_length(m - a, d - 1)
+        yield a, slice(start, start + n), slice(end_of_old - n, end_of_old)
         start += n
+
+
+def descent(m: int, p: int) -> list[tuple[int, slice, slice]]:
+    """The children of the degrees 1, ..., p in turn, with slices that count from the start of the series."""
+    steps = []
+    for d in range(1, p + 1):
+        lower, upper = block(m, d - 1).start, block(m, d).start
+        for a, new, old in children(m, d):
+            steps.append((a, slice(upper + new.start, upper + new.stop), slice(lower + old.start, lower + old.stop)))
+    return steps
 
 
 @cached_table
 def exponents(m: int, p: int) -> Array:
     """GAMMA: the exponents of every monomial, a row each."""
-    table = np.zeros((count(m, p), m), dtype=np.int16 if p < 2**14 else np.int64)
-    for d in range(1, p + 1):
-        lower, upper = table[block(m, d - 1)], table[block(m, d)]
-        for a, new, old in children(m, d):
-            upper[new] = lower[old]
-            upper[new, a] += 1
+    table = np.zeros((count(m, p), m), dtype=np.int16 if p < SHORT_ORDER else np.int64)
+    for a, new, old in descent(m, p):
+        table[new] = table[old]
+        table[new, a] += 1
     return table
 
 
 @cached_table
 def degrees(m: int, p: int) -> Array:
     """The degree of every monomial."""
-    return np.repeat(np.arange(p + 1), [count(m - 1, d) for d in range(p + 1)])
+    return np.repeat(np.arange(p + 1), [block_length(m, d) for d in range(p + 1)])
 
 
 @cached_table
 def factorials(m: int, p: int) -> Array:
     """j1! j2! ... jm! for every monomial, as Python integers."""
-    single = np.multiply.accumulate(np.array([1, *range(1, p + 1)], dtype=object))
-    return single[exponents(m, p)].prod(axis=1)
+    of_one_exponent = np.multiply.accumulate(np.array([1, *range(1, p + 1)], dtype=object))
+    return of_one_exponent[exponents(m, p)].prod(axis=1)
 
 
 @cached_table
@@ -80,17 +108,28 @@ def giorgilli(m: int, p: int) -> Array:
     return np.array([[count(a + 1, s - 1) for s in range(p + 1)] for a in range(m)], dtype=np.intp)
 
 
-def positions(j: Any) -> Array:
-    """The positions of the monomials whose exponents lie along the last axis of j: Gfor less one, for many at once."""
-    sums = np.cumsum(np.asarray(j)[..., ::-1], axis=-1)
-    m = sums.shape[-1]
-    return giorgilli(m, int(sums.max(initial=0)))[np.arange(m), sums].sum(axis=-1)
+def _partial_sums(j: ArrayLike) -> Array:
+    """s_a = the sum of the last a + 1 exponents, along the last axis."""
+    return np.cumsum(np.asarray(j)[..., ::-1], axis=-1)
+
+
+def positions(j: ArrayLike) -> Array:
+    """The positions of the monomials whose exponents lie along the last axis of j: Gfor less one, for many at once.
+
+    By Giorgilli's formula, the position is the sum over a of binomial(s_a + a, a + 1), with the partial sums s_a.
+    """
+    s = _partial_sums(j)
+    m = s.shape[-1]
+    terms = giorgilli(m, int(s.max(initial=0)))
+    return terms[np.arange(m), s].sum(axis=-1)
 
 
 @cached_table
 def raised(m: int, p: int, a: int) -> Array:
     """The position of x_a times each monomial of degree less than p."""
-    return positions(exponents(m, p)[: count(m, p - 1)] + np.eye(1, m, a, dtype=np.int16))
+    j = exponents(m, p)[: count(m, p - 1)].copy()
+    j[:, a] += 1
+    return positions(j)
 
 
 def product_positions(m: int, d: int, e: int) -> Array:
@@ -98,19 +137,24 @@ def product_positions(m: int, d: int, e: int) -> Array:
 
     The partial sums in Giorgilli's formula add when monomials multiply, so no search is needed.
     """
-    left, right = (np.cumsum(exponents(m, n)[block(m, n), ::-1], axis=1) for n in (d, e))
+    left = _partial_sums(exponents(m, d)[block(m, d)])
+    right = _partial_sums(exponents(m, e)[block(m, e)])
     terms = giorgilli(m, d + e)
     places = np.zeros((len(left), len(right)), dtype=np.intp)
-    for a in range(m - 1):
+    for a in range(m - 1):  # the last term would be the start of the block
         places += terms[a][left[:, a, None] + right[None, :, a]]
     return places
 
 
+# The boxes need each of those tables once, and a split product needs them again and again.
 kept_product_positions = cached_table(product_positions)
 
 
 class Boxes(NamedTuple):
-    """Boxes of the recipe, laid end to end. Box k runs from starts[k] to starts[k + 1]."""
+    """Boxes of the recipe, laid end to end. Box k runs from starts[k] to starts[k + 1].
+
+    For each i in that range, monomial B[i] times monomial Brev[i] is monomial k.
+    """
 
     B: Array
     Brev: Array
@@ -121,33 +165,38 @@ class Boxes(NamedTuple):
 def boxes(m: int, p: int) -> Boxes:
     """All boxes. Every pair of monomials whose product survives is listed, and the list is sorted by that product."""
     pairs = count(2 * m, p)
-    require_memory(16 * pairs, f"the table of {pairs:,} products for {m} variables at order {p}")
+    require_memory(PAIR_BYTES * pairs, f"the table of {pairs:,} products for {m} variables at order {p}")
     if m == 1:  # box k is 0, 1, ..., k
         k, i = np.tril_indices(p + 1)
         return Boxes(i, k - i, np.cumsum(np.arange(p + 2)))
-    B, Brev, sizes = [], [], []
-    for d in range(p + 1):
-        left, right, target = [], [], []
-        for e in range(d + 1):
-            places = product_positions(m, e, d - e)
-            i, j = np.indices(places.shape).reshape(2, -1)
-            left.append(i + count(m, e - 1))
-            right.append(j + count(m, d - e - 1))
-            target.append(places.ravel())
-        k = np.concatenate(target)
-        by_product = np.argsort(k.astype(np.min_scalar_type(k.max())), kind="stable")
-        B.append(np.concatenate(left)[by_product])
-        Brev.append(np.concatenate(right)[by_product])
-        sizes.append(np.bincount(k))
-    return Boxes(np.concatenate(B), np.concatenate(Brev), np.cumsum(np.concatenate([[0], *sizes])))
+    B, Brev, sizes = zip(*(_sorted_pairs(m, d) for d in range(p + 1)))
+    starts = np.cumsum(np.concatenate([[0], *sizes]))
+    return Boxes(np.concatenate(B), np.concatenate(Brev), starts)
+
+
+def _sorted_pairs(m: int, d: int) -> tuple[Array, Array, Array]:
+    """The two factors of every product of degree d, sorted by that product, and the size of each box."""
+    lefts, rights, products = [], [], []
+    for e in range(d + 1):
+        places = product_positions(m, e, d - e)
+        i, j = np.indices(places.shape).reshape(2, -1)
+        lefts.append(block(m, e).start + i)
+        rights.append(block(m, d - e).start + j)
+        products.append(places.ravel())
+    k = np.concatenate(products)
+    short_k = k.astype(np.min_scalar_type(k.max()))  # NumPy sorts short integers much faster
+    by_product = np.argsort(short_k, kind="stable")
+    return np.concatenate(lefts)[by_product], np.concatenate(rights)[by_product], np.bincount(k)
 
 
 @cached_table
 def boxes_of_degree(m: int, p: int, d: int) -> Boxes:
     """The boxes of the monomials of degree d alone."""
-    B, Brev, starts = boxes(m, p)
-    starts = starts[count(m, d - 1) : count(m, d) + 1]
-    return Boxes(B[starts[0] : starts[-1]], Brev[starts[0] : starts[-1]], starts - starts[0])
+    B, Brev, all_starts = boxes(m, p)
+    monomials = block(m, d)
+    starts = all_starts[monomials.start : monomials.stop + 1]
+    pairs = slice(starts[0], starts[-1])
+    return Boxes(B[pairs], Brev[pairs], starts - starts[0])
 
 
 @cached_table
@@ -157,10 +206,13 @@ def split(m: int, p: int, outer: int) -> tuple[Array, ...]:
     Entry d is a matrix. Its rows are the inner monomials through degree p - d, its columns the outer monomials of
     degree d, and it holds the position of their product.
     """
-    inner, matrices = m - outer, []
+    inner = m - outer
+    matrices = []
     for d in range(p + 1):
-        rows, columns = exponents(inner, p)[: count(inner, p - d)], exponents(outer, p)[block(outer, d)]
+        rows = exponents(inner, p)[: count(inner, p - d)]
+        columns = exponents(outer, p)[block(outer, d)]
         j = np.empty((len(rows), len(columns), m), dtype=rows.dtype)
-        j[..., :outer], j[..., outer:] = columns, rows[:, None]
+        j[..., :outer] = columns
+        j[..., outer:] = rows[:, None]
         matrices.append(positions(j))
     return tuple(matrices)

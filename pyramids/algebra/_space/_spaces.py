@@ -14,8 +14,8 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from . import _monomials
-from ._limits import Array
 from ._monomials import Boxes, checked_count, count
+from ._ndarray import Array
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +42,7 @@ class Space:
 
     def block_length(self, d: int) -> int:
         """The number of monomials of degree d."""
-        return count(self.m - 1, d)
+        return _monomials.block_length(self.m, d)
 
     def block_starts(self) -> list[int]:
         """The position of the first monomial of each degree 0, 1, ..., p."""
@@ -74,6 +74,10 @@ class Space:
         Each slice counts from the start of its own block.
         """
         return _monomials.children(self.m, d)
+
+    def descent(self) -> list[tuple[int, slice, slice]]:
+        """The same steps for all degrees in turn, from 1 to every monomial, with slices of the whole series."""
+        return _monomials.descent(self.m, self.p)
 
     def boxes(self) -> Boxes:
         """For each monomial, all pairs of monomials whose product it is."""
