@@ -24,7 +24,7 @@ from ..algebra import (
     space,
     whole,
 )
-from ..flows import TaylorMap
+from ..flows import TaylorMap, restored_map
 from ._text import FormatError
 
 VERSION = 1
@@ -208,11 +208,9 @@ class _Reader:
         if what == "pyramid":
             return u
         at, kind = self.numbers(self.get(fields, "at", dict), "values", where.m)
-        M = TaylorMap(u, None, self.get(fields, "parameters", list))
-        if fields.get("error") is not None:
-            M = M._with_error(self.error_estimates(fields, len(M), M.order))
-        M._at = from_bare(at[:, None], space(names, 0), kind)
-        return M
+        error = None if fields.get("error") is None else self.error_estimates(fields, u.size, u.order)
+        point = from_bare(at[:, None], space(names, 0), kind)
+        return restored_map(u, point, self.get(fields, "parameters", list), error)
 
 
 def read(lines: list[str], order: int | None, names: tuple[str, ...] | None) -> Pyramid | TaylorMap:

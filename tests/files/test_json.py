@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from oracles import KINDS, a, number
 
 import pyramids as pyr
+from pyramids.flows._maps import with_error
 
 DATA = Path(__file__).parent / "data"
 
@@ -113,7 +114,7 @@ def test_malformed_files(old, new, message, path):
 @pytest.fixture
 def checked_map():
     x, y = pyr.variables("x y", 2)
-    return pyr.TaylorMap([x * y, y])._with_error(np.array([[0, 1e-17, 0.1 / 3], [2e-9, 5e-324, np.inf]]))
+    return with_error(pyr.TaylorMap([x * y, y]), np.array([[0, 1e-17, 0.1 / 3], [2e-9, 5e-324, np.inf]]))
 
 
 def test_a_map_keeps_its_error(checked_map, path):

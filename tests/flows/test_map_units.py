@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyramids as pyr
+from pyramids.flows._maps import with_error
 from pyramids.systems import kepler
 
 oscillator = lambda z, t: [z[1], -z[0]]
@@ -207,6 +208,6 @@ def test_an_exact_map_that_ends_elsewhere_than_a_float_one_begins():
 def test_a_gap_within_the_estimated_error():
     M = pyr.taylor_map(oscillator, [1, 0], (0, 2 * np.pi), 1, steps=100)
     error = np.repeat(abs(M.value - [1, 0])[:, None], 2, axis=1)
-    np.testing.assert_allclose((M @ M._with_error(error)).jacobian(), np.eye(2), atol=1e-5)
+    np.testing.assert_allclose((M @ with_error(M, error)).jacobian(), np.eye(2), atol=1e-5)
     with pytest.raises(ValueError, match="they differ in"):
-        M @ M._with_error(error / 100)
+        M @ with_error(M, error / 100)

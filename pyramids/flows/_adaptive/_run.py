@@ -103,6 +103,11 @@ class Run:
         return self.state
 
     @property
+    def extent(self) -> Array:
+        """The largest size that the value of each component has had."""
+        return np.maximum(self._ledger.peak, self._ledger.sizes)[:, 0].astype(float)
+
+    @property
     def doubt(self) -> Array:
         """How far rounding errors in F may have moved each coefficient, where that is more than the tolerance."""
         return self._ledger.gap
@@ -208,7 +213,7 @@ class Run:
         if is_due or abs(h) < self._longest_since_noise_check / 2:
             self.control.measure_floor(self.state, self.reading, h, trial.size, kept=0.7 if is_due else 1)
             it_helped = self.control.floor is not None and self.control.judge(trial).ratio < 0.5 * verdict.ratio
-            self._next_noise_check = self.steps + (2 if it_helped else 40 + 4 * self.control.time_scale(1))
+            self._next_noise_check = self.steps + (2 if it_helped else 40 + int(4 * self.control.time_scale(1)))
             self._longest_since_noise_check = abs(h)
 
     def _at_shortest(

@@ -6,16 +6,27 @@ them, and so gives a wrong map. `Switches.first_in` finds the moment, and the in
 Most steps are cleared by the clearances that F met in their stages. The others are searched by halving.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...algebra import Array, Pyramid, bare_of, is_sympy, kind_of, observed_by
+from ...algebra import (
+    Array,
+    Pyramid,
+    bare_of,
+    is_sympy,
+    kind_of,
+    observed_by,
+)
 from .._failures import SwitchError, at_time
-from .._types import Path, Rate, RightSide, State, Time
+from .._types import Path, Rate, Time
 from ._decisions import BRANCHINGS, Decision
+
+Result = TypeVar("Result")
 
 HALVINGS = 32
 
@@ -209,8 +220,8 @@ class KnownSides:
     def __init__(self) -> None:
         self.last: list[Decision] = []
 
-    def watching(self, F: RightSide) -> RightSide:
-        def watched(z: State, t: Time) -> State:
+    def watching(self, F: Callable[[Pyramid, Time], Result]) -> Callable[[Pyramid, Time], Result]:
+        def watched(z: Pyramid, t: Time) -> Result:
             decisions: list[Decision] = []
             with _noting(decisions):
                 result = F(z, t)

@@ -2,8 +2,8 @@
 
 from ._clock import Clock
 from ._dop853 import Dop853
-from ._equal_steps import AnyRk4, EqualStepper, EqualTaylor, FloatRk4, equal_steps
-from ._equation import Equation, plain_equation, pyramid_equation, recorded_equation, switches_for
+from ._equal_steps import AnyRk4, EqualStepper, EqualTaylor, FloatRk4, Result, equal_steps
+from ._equation import Equation, plain_equation, pyramid_equation, recorded_equation, switches_for, with_coefficients
 from ._fehlberg import Fehlberg, fehlberg_step
 from ._stepper import Departure, Stepper, TimeSeries, Trial
 from ._taylor import Taylor, order_for
@@ -18,6 +18,7 @@ __all__ = [
     "Equation",
     "Fehlberg",
     "FloatRk4",
+    "Result",
     "Stepper",
     "Taylor",
     "TimeSeries",
@@ -29,4 +30,5 @@ __all__ = [
     "pyramid_equation",
     "recorded_equation",
     "switches_for",
+    "with_coefficients",
 ]

@@ -1,21 +1,37 @@
 """Integration by a given number of equal steps. Nothing is measured, so exact and symbolic input stays so."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from math import ceil
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...algebra import Array, Pyramid, bare_of, gather, kind_of, with_bare
+from ...algebra import (
+    Array,
+    Pyramid,
+    bare_of,
+    gather,
+    kind_of,
+)
 from ...recipe import RK4
 from .._branches import BRANCHINGS, KnownSides, Switches
 from .._failures import IntegrationOverflow, SwitchError, at_time
-from .._recording import Accelerated, CodeList, horner, on_pyramids, summed, time_series
+from .._recording import Accelerated, CodeList, Series, horner, on_pyramids, summed, time_series
 from .._types import RightSide, Time
-from ._equation import switches_for
+from ._equation import switches_for, with_coefficients
 from ._stepper import cubic
+
+
+class Result(NamedTuple):
+    """The state at one of the times asked for."""
+
+    state: Pyramid
+    extent: Array  # the largest size that the value of each component has had
+    error: Array | None = None  # of each coefficient, if that was asked for
 
 
 class EqualStepper(Protocol):
@@ -41,7 +57,7 @@ class FloatRk4:
             raise
         if self.switches and not self.switches.is_calm():
             _search_rk4_step(self.switches, bare_of(Z), t, h)
-        return with_bare(Z, new) if new.dtype == bare_of(Z).dtype else Pyramid(new, Z.names, Z.order)
+        return with_coefficients(Z, new)
 
 
 def _search_rk4_step(switches: Switches, z: Array, t: float, h: float) -> None:
@@ -99,7 +115,7 @@ class EqualTaylor:
         branches = any(line.op in BRANCHINGS for line in code.lines)
         floats = _in_floats(state) if branches and not kind_of(state).parameters else None
         self.switches = None if floats is None else switches_for(F, floats)
-        self.series: RightSide = lambda Z, t: time_series(code, list(Z), t, order)
+        self.series: Callable[[Pyramid, Time], list[Series]] = lambda Z, t: time_series(code, list(Z), t, order)
         if self.switches and floats is not None:
             self.switches.begin(bare_of(floats), float(start))
         elif branches:
@@ -141,9 +157,9 @@ def _checked_step(stepper: EqualStepper, Z: Pyramid, t: Time, h: Time, many: boo
 
 def equal_steps(
     stepper: EqualStepper, Z: Pyramid, legs: list[Time], steps: int, progress: Callable[[Time], None]
-) -> list[Pyramid]:
+) -> list[Result]:
     """The state at the end of each leg. Each leg gets its share of the steps, rounded up."""
-    states = []
+    results, extent = [], np.zeros(len(Z))
     for start, end in pairwise(legs):
         if start != end:
             share = 1 if len(legs) == 2 else float((end - start) / (legs[-1] - legs[0]))
@@ -151,6 +167,9 @@ def equal_steps(
             h = (end - start) / n
             for i in range(n):
                 Z = _checked_step(stepper, Z, start + i * h, h, many=n >= 50)
-                progress(start + (i + 1) * h)
-        states.append(Z)
-    return states
+                if i % 7 == 0:  # often enough for both
+                    progress(start + (i + 1) * h)
+                    extent = np.maximum(extent, abs(Z.value)) if kind_of(Z).native else extent
+            progress(end)
+        results.append(Result(Z, extent))
+    return results

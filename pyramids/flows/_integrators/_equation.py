@@ -5,7 +5,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...algebra import COMPLEX, Array, Kind, Pyramid, bare_as, classify, exponents, gather, kind_of, space_of, with_bare
+from ...algebra import (
+    COMPLEX,
+    Array,
+    Kind,
+    Pyramid,
+    bare_as,
+    classify,
+    exponents,
+    from_bare,
+    gather,
+    kind_of,
+    space_of,
+    with_bare,
+)
 from .._branches import Switches
 from .._maps import alike, fit_lengths, log_sizes
 from .._recording import Accelerated, CodeList, on_arrays, time_series
@@ -83,3 +96,8 @@ def plain_equation(F: RightSide, shape: tuple[int, ...], kind: Kind) -> Equation
         return (COMPLEX if own.is_complex and kind.native else kind).take(values).reshape(z.shape)
 
     return Equation(rate, kind.bits)
+
+
+def with_coefficients(like: Pyramid, c: Array) -> Pyramid:
+    """The pyramid of a bare state from a run that started as `like`. F may have made real floats complex on the way."""
+    return from_bare(c, space_of(like), COMPLEX if c.dtype.kind == "c" else kind_of(like))

@@ -1,12 +1,14 @@
 """Fehlberg's pair of Runge-Kutta methods, of orders 4 and 5."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from math import lcm
 
 import numpy as np
 
 from ...algebra import Array
-from .._types import RightSide, State, Time
+from .._types import Rate, Time
 from ._clock import Clock
 from ._equation import Equation
 from ._stages import Stages
@@ -43,14 +45,14 @@ _FLOAT_STAGES = np.array([row + [0] * (6 - len(row)) for row in STAGES], dtype=f
 _STEP_AND_ERROR = np.array([FIFTH, _DIFFERENCE], dtype=float)
 
 
-def fehlberg_step(F: RightSide, Z: State, t: Time, h: Time, first: State = None) -> tuple[State, State]:
+def fehlberg_step(F: Rate, Z: Array, t: Time, h: Time, first: Array | None = None) -> tuple[Array, Array]:
     """One step: the new state, of order 5, and its difference from the one of order 4. It only adds and scales.
 
     `first` is F(Z, t), if that is known already.
     """
     K = [F(Z, t) if first is None else first]
 
-    def mix(row: tuple[list[int], int]) -> State:
+    def mix(row: tuple[list[int], int]) -> Array:
         numerators, denominator = row
         terms = [k * (h * n / denominator) for n, k in zip(numerators, K) if n]
         return sum(terms[1:], terms[0])

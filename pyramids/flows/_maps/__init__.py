@@ -1,6 +1,6 @@
 """`TaylorMap`, and what is done with one."""
 
-from ._map import TaylorMap, expansion_point_of, restored_map
+from ._map import TaylorMap, expansion_point_of, map_of_run, restored_map, with_error
 from ._units import Evidence, alike, alike_by_component, fit_lengths, like_the_variables, log_sizes
 
 __all__ = [
@@ -12,5 +12,7 @@ __all__ = [
     "fit_lengths",
     "like_the_variables",
     "log_sizes",
+    "map_of_run",
     "restored_map",
+    "with_error",
 ]

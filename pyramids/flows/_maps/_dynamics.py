@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,9 @@ from ...algebra import (
     COMPLEX,
     FLOAT,
     Array,
+    Numbers,
     Pyramid,
+    PyramidLike,
     bare_as,
     each,
     evaluate,
@@ -25,6 +27,7 @@ from ...algebra import (
     variables,
     whole,
 )
+from .._points import shape_of
 from ._units import balanced
 
 if TYPE_CHECKING:
@@ -66,7 +69,7 @@ def _radii(radius: ArrayLike, n: int) -> Array:
     return np.minimum(radii, np.finfo(float).max).reshape(-1, 1)
 
 
-def iterate(M: TaylorMap, points: Any, turns: int, radius: ArrayLike, keep: int | None) -> Orbits:
+def iterate(M: TaylorMap, points: Numbers, turns: int, radius: ArrayLike, keep: int | None) -> Orbits:
     n = M._require_square("iteration")
     require_numbers(M, "iteration")
     radii = _radii(radius, n)
@@ -91,15 +94,15 @@ def iterate(M: TaylorMap, points: Any, turns: int, radius: ArrayLike, keep: int 
     return Orbits(history.reshape(kept, n, *shape), escaped_at.reshape(shape))
 
 
-def one_point(M: TaylorMap, point: Any) -> list[Any]:
+def one_point(M: TaylorMap, point: Numbers | None) -> list[PyramidLike]:
     """A value for each variable. No point means the expansion point."""
     values = M._full(M.at if point is None else point)
-    if any(np.ndim(x) for x in values):
+    if any(shape_of(x) for x in values):
         raise ValueError("give one point at a time: a single value for each variable")
     return values
 
 
-def after_turns(M: TaylorMap, point: list[Any], period: int) -> Pyramid:
+def after_turns(M: TaylorMap, point: list[PyramidLike], period: int) -> Pyramid:
     """The image of a point after some turns, as pyramids of order 1, which carry the Jacobian."""
     n = len(M)
     z = variables(n, 1, point[:n])
@@ -108,7 +111,7 @@ def after_turns(M: TaylorMap, point: list[Any], period: int) -> Pyramid:
     return z
 
 
-def multipliers(M: TaylorMap, point: Any, period: int) -> Array:
+def multipliers(M: TaylorMap, point: Numbers | None, period: int) -> Array:
     M._require_square("a multiplier")
     image = after_turns(M, one_point(M, point), period)
     J, kind = image.jacobian(), kind_of(image)

@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..._pickles import stable
-from ...algebra import Array, Pyramid, deviations_of, gather, in_kind, kind_of, variables
+from ...algebra import (
+    Array,
+    Numbers,
+    Pyramid,
+    deviations_of,
+    gather,
+    in_kind,
+    kind_of,
+    variables,
+)
 from ._dynamics import after_turns, one_point, require_numbers
 from ._units import balanced_inverse
 
@@ -102,7 +111,7 @@ class _Newton:
         return x
 
 
-def fixed_point(M: TaylorMap, guess: Any, period: int) -> Array:
+def fixed_point(M: TaylorMap, guess: Numbers | None, period: int) -> Array:
     moving, point = _moving(M), one_point(M, guess)
     if not kind_of(M.pyramid).bits and after_turns(M, point, period).truncate(0) == point[: len(M)]:
         return gather(point[: len(M)], M.pyramid).value
@@ -127,7 +136,7 @@ def fixed_point(M: TaylorMap, guess: Any, period: int) -> Array:
     return found.value[: len(M)]
 
 
-def fixed_point_series(M: TaylorMap, guess: Any) -> Pyramid:
+def fixed_point_series(M: TaylorMap, guess: Numbers | None) -> Pyramid:
     """Invert x -> M(x) - x about the fixed point, and put in 0."""
     moving = _moving(M)
     held = [a for a in range(len(M.names)) if a not in moving]

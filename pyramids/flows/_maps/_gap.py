@@ -48,8 +48,14 @@ def _allowed_near_zero(first: TaylorMap, second: TaylorMap) -> Array:
     inherited = np.minimum(np.maximum(_inherited_error(first), through_noise), reach + WITHIN_REACH)
     # A coordinate that inherits nothing, as near an equilibrium at the origin, is left with what the second map says.
     last_resort = np.where(is_known, bend + TOLERANCE, _where_linear(second)[:n])
+    last_resort = np.maximum(last_resort, np.minimum(_extent(first), reach) + TOLERANCE)
     is_zero = (second.at[:n] == 0) | (first.value == 0)
     return np.where(is_zero & np.isinf(inherited), last_resort, inherited)
+
+
+def _extent(M: TaylorMap) -> Array:
+    """How large each component was along the orbit, if the map came from a run."""
+    return log_sizes(M._extent) if hasattr(M, "_extent") else np.full(len(M), -np.inf)
 
 
 def _inherited_error(M: TaylorMap) -> Array:

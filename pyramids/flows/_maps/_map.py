@@ -1,7 +1,10 @@
 """`TaylorMap`: a vector of pyramids that knows its expansion point."""
 
-from collections.abc import Iterator
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,19 +12,21 @@ from numpy.typing import ArrayLike
 from ...algebra import (
     Array,
     Names,
+    Numbers,
+    Point,
     Pyramid,
-    bare_of,
+    PyramidLike,
+    Table,
     classify,
     deviations_of,
-    from_bare,
     gather,
     holds_pyramid,
     kind_of,
     number,
     parse_names,
-    space_of,
     whole,
 )
+from .._points import entries_along, padded, shape_of
 from . import _dynamics, _fixed_points, _gap
 from ._units import balanced_inverse
 
@@ -38,22 +43,24 @@ class TaylorMap:
     x - x k + O(|x, k|^3)
     """
 
-    __slots__ = ("_at", "_error", "_parameters", "_series")
-    _error: Array
+    __slots__ = ("_at", "_error", "_extent", "_parameters", "_series")
+    _error: Array  # set only by a checked run
+    _extent: Array  # the largest size of each component along the orbit; set only by a run
     __module__ = "pyramids"
     __array_ufunc__ = None
 
-    def __init__(self, pyramids: Any, at: Any = None, parameters: Any = ()) -> None:
+    def __init__(self, pyramids: PyramidLike, at: Numbers | None = None, parameters: Names = ()) -> None:
         series = gather(pyramids)
         if series.ndim > 1:
             raise ValueError(f"a map is a vector of pyramids; got shape {series.shape}")
         self._series, names = series.reshape(-1), series.names
-        at = [0] * len(names) if at is None else list(at) if np.ndim(at) else [at]
-        if np.shape(at) != (len(names),):
-            raise ValueError(f"`at` needs one value for each of {', '.join(names)}; got shape {np.shape(at)}")
-        self._at = gather(
-            Pyramid(classify(at)[0][:, None], names, 0) if kind_of(series).bits else at, series.truncate(0)
-        )
+        values = [0] * len(names) if at is None else entries_along(at)
+        if shape_of(values) != (len(names),):
+            raise ValueError(f"`at` needs one value for each of {', '.join(names)}; got shape {shape_of(values)}")
+        if kind_of(series).bits:  # an inexact map leaves its point in the kind that it came in
+            self._at = Pyramid(classify(values)[0][:, None], names, 0)
+        else:
+            self._at = gather(values, series.truncate(0))
         self._parameters = parse_names(parameters) if parameters else ()
         if self._parameters != names[len(names) - len(self._parameters) :]:
             raise ValueError(f"the parameters {self._parameters} must be the last of the variables {names}")
@@ -105,12 +112,6 @@ class TaylorMap:
         """
         return np.broadcast_to(self._error, self._error.shape) if hasattr(self, "_error") else None
 
-    def _with_error(self, error: Array) -> "TaylorMap":
-        """The same map, with an estimate of its error."""
-        checked = TaylorMap(self._series, self.at, self._parameters)
-        checked._error = np.array(error, dtype=float)
-        return checked
-
     @property
     def _inputs(self) -> int:
         """The number of variables that are not parameters."""
@@ -122,30 +123,28 @@ class TaylorMap:
     def __iter__(self) -> Iterator[Pyramid]:
         return iter(self._series)
 
-    def __getitem__(self, index: Any) -> Pyramid:
+    def __getitem__(self, index: int | slice | Sequence[int] | Array) -> Pyramid:
         return self._series[index]
 
-    def _full(self, point: Any) -> list[Any]:
+    def _full(self, point: Point) -> list[PyramidLike]:
         """A point with one entry for each variable. Parameters that are left out keep their values in `at`."""
-        entries = list(point) if isinstance(point, list | tuple) or np.ndim(point) else [point]
+        entries = entries_along(point)
         if len(entries) not in (len(self.names), self._inputs):
             raise ValueError(
                 f"a point needs one value for each of {', '.join(self.names)}, along its first axis; got {len(entries)}"
             )
         return entries + list(self.at[len(entries) :])
 
-    def _deviations(self, point: Any) -> list[Any]:
-        native = kind_of(self._at).native
-        difference = lambda x, at: (
-            gather(x) - at.value
-            if holds_pyramid(x)
-            else np.subtract(x, at.value)
-            if native and isinstance(x, np.ndarray | float) and np.asarray(x).dtype != object
-            else (x - at).value
-        )
-        return [difference(x, at) for x, at in zip(self._full(point), self._at)]
+    def _deviations(self, point: Point) -> list[PyramidLike]:
+        return [_difference(x, at) for x, at in zip(self._full(point), self._at)]
 
-    def __call__(self, point: Any) -> Any:
+    @overload
+    def __call__(self, point: Pyramid) -> Pyramid: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, point: Numbers) -> Array: ...
+    @overload
+    def __call__(self, point: Point) -> Pyramid: ...
+    def __call__(self, point: Point) -> Array | Pyramid:
         """The final point for an initial point of shape (m,), or the final points for n of them, of shape (m, n).
 
         >>> M = pyr.taylor_map(lambda z, t: [z[0]], [1], (0, np.log(2)), order=1)
@@ -154,7 +153,7 @@ class TaylorMap:
         """
         return self._series(*self._deviations(point))
 
-    def jacobian(self, point: Any = None) -> Array:
+    def jacobian(self, point: Numbers | None = None) -> Array:
         """The matrix of first derivatives, at the expansion point or at another. Parameters have the last columns.
 
         >>> x, y = pyr.variables("x y", order=2)
@@ -164,11 +163,11 @@ class TaylorMap:
         """
         return self._series.jacobian() if point is None else self._series.jacobian(True)(*self._deviations(point))
 
-    def truncate(self, order: int) -> "TaylorMap":
+    def truncate(self, order: int) -> TaylorMap:
         """The same map to a lower order."""
         return TaylorMap(self._series.truncate(order), self.at, self._parameters)
 
-    def reexpand(self, point: Any) -> "TaylorMap":
+    def reexpand(self, point: Numbers) -> TaylorMap:
         """The same polynomial, written about another point. It is no more accurate there than it was before.
 
         >>> (x,) = pyr.variables("x", order=2)
@@ -178,7 +177,7 @@ class TaylorMap:
         shifted = self._series(*(x + d for x, d in zip(deviations_of(self._series), self._deviations(point))))
         return TaylorMap(shifted, self._full(point), self._parameters)
 
-    def __matmul__(self, first: "TaylorMap") -> "TaylorMap":
+    def __matmul__(self, first: TaylorMap) -> TaylorMap:
         """N @ M is M first, then N. M must end at N's expansion point; if it does not, use N.reexpand(M.value) @ M.
 
         In floats each coordinate may miss by 1e-9 of its own size, and that gap is allowed for. A coordinate that is
@@ -204,7 +203,10 @@ class TaylorMap:
                 f"they differ in {', '.join(unmet)}. "
                 "Compute the second about that point, or accept its error there with N.reexpand(M.value) @ M."
             )
-        return TaylorMap(self._series(*gap), at, first.parameters + tuple(extra))
+        both = TaylorMap(self._series(*gap), at, first.parameters + tuple(extra))
+        if hasattr(self, "_extent"):
+            both._extent = self._extent
+        return both
 
     def _require_square(self, what: str) -> int:
         if len(self) != self._inputs:
@@ -213,7 +215,7 @@ class TaylorMap:
             )
         return len(self)
 
-    def inverse(self) -> "TaylorMap":
+    def inverse(self) -> TaylorMap:
         """The map from final points back to initial ones, about `value`. Parameters are kept fixed.
 
         With A the linear part, x + A^-1 (y - M(x)) is right to one order more than x is.
@@ -231,12 +233,12 @@ class TaylorMap:
         x = 0 * y[:n]
         for p in range(1, self.order + 1):
             residual = y[:n] - change.truncate(p)(*x, *y[n:])
-            c = kind_of(residual).zeros((n, space_of(y).L))
-            c[:, : space_of(residual).L] = bare_of(residual)
-            x = x + A_inverse @ from_bare(c, space_of(y), kind_of(residual))
+            x = x + A_inverse @ padded(residual, self.order)
         return TaylorMap(x + self.at[:n], [*self.value, *self.at[n:]], self._parameters)
 
-    def iterate(self, points: Any, n: int, *, radius: ArrayLike = np.inf, keep: int | None = None) -> _dynamics.Orbits:
+    def iterate(
+        self, points: Numbers, n: int, *, radius: ArrayLike = np.inf, keep: int | None = None
+    ) -> _dynamics.Orbits:
         """Apply the map n times to a point, or to many of shape (m, k), and report those that escape.
 
         A point escapes when it overflows, or is farther than `radius` from the expansion point in some coordinate.
@@ -252,7 +254,7 @@ class TaylorMap:
         """
         return _dynamics.iterate(self, points, whole(n, "the number of iterations"), radius, keep)
 
-    def fixed_point(self, guess: Any = None, *, period: int = 1) -> Array:
+    def fixed_point(self, guess: Numbers | None = None, *, period: int = 1) -> Array:
         """A point that the polynomial returns to after `period` turns, by Newton's method from `guess` or from `at`.
 
         Parameters keep the values that the guess gives them. So do components that the map leaves unchanged. Each
@@ -264,7 +266,7 @@ class TaylorMap:
         """
         return _fixed_points.fixed_point(self, guess, whole(period, "the period", least=1))
 
-    def fixed_point_series(self, guess: Any = None) -> Pyramid:
+    def fixed_point_series(self, guess: Numbers | None = None) -> Pyramid:
         """The fixed point as a vector pyramid in the deviations of the parameters.
 
         >>> x, k = pyr.variables("x k", order=3, exact=True)
@@ -273,7 +275,7 @@ class TaylorMap:
         """
         return _fixed_points.fixed_point_series(self, guess)
 
-    def multipliers(self, point: Any = None, *, period: int = 1) -> Array:
+    def multipliers(self, point: Numbers | None = None, *, period: int = 1) -> Array:
         """The eigenvalues of the Jacobian of `period` turns from a point, or from `at`, largest first.
 
         >>> (x,) = pyr.variables("x", order=2)
@@ -299,7 +301,7 @@ class TaylorMap:
         defect = J.T @ S @ J - S
         return kind_of(defect).functions.maximum.reduce(defect.norms(np.inf).reshape(n * n, -1), axis=0)
 
-    def table(self, zeros: bool = True) -> Any:
+    def table(self, zeros: bool = True) -> Table:
         """The coefficients in the appendix's table, with a column for each component."""
         return self._series.table(zeros)
 
@@ -318,8 +320,17 @@ class TaylorMap:
         return rf"$\displaystyle \text{{about }} ({at}): \quad " + self._series._repr_latex_().removeprefix("$")
 
 
-def _point(values: Any) -> str:
+def _point(values: Array) -> str:
     return f"({', '.join(number(x, '.12g') for x in values)})"
+
+
+def _difference(x: PyramidLike, at: Pyramid) -> PyramidLike:
+    """One entry of a point, less that of the expansion point, which comes as a pyramid so as to keep its precision."""
+    if holds_pyramid(x):
+        return gather(x) - at.value
+    if kind_of(at).native and isinstance(x, np.ndarray | float) and np.asarray(x).dtype != object:
+        return np.subtract(x, at.value)
+    return (x - at).value
 
 
 def expansion_point_of(M: TaylorMap) -> Pyramid:
@@ -331,6 +342,18 @@ def restored_map(series: Pyramid, at: Pyramid, parameters: Names, error: Array |
     """A map from its saved parts. The expansion point keeps its own kind."""
     M = TaylorMap(series, at.value, parameters)
     M._at = at
-    if error is not None:
-        M._error = np.array(error, dtype=float)
-    return M
+    return M if error is None else with_error(M, error)
+
+
+def map_of_run(final: Pyramid, at: Numbers, parameters: Names, extent: Array, error: Array | None) -> TaylorMap:
+    """A map with what its run knows about it."""
+    M = TaylorMap(final, at, parameters)
+    M._extent = extent
+    return M if error is None else with_error(M, error)
+
+
+def with_error(M: TaylorMap, error: Array) -> TaylorMap:
+    """The same map, with an estimate of its error."""
+    checked = copy(M)
+    checked._error = np.array(error, dtype=float)
+    return checked

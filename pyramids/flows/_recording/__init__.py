@@ -8,25 +8,25 @@ from ._right_side import (
     bind,
     bind_event,
     entries_of,
-    first_rate,
     on_arrays,
     on_pyramids,
     right_side,
     warn_of_swapped_arguments,
+    with_advice,
 )
-from ._time_series import Functions, function_series, horner, summed, time_series
+from ._time_series import Functions, Series, function_series, horner, summed, time_series
 
 __all__ = [
     "Accelerated",
     "CodeList",
     "Functions",
+    "Series",
     "became_complex",
     "bind",
     "bind_event",
     "code_list",
     "entries_of",
     "faithful_code",
-    "first_rate",
     "function_series",
     "horner",
     "on_arrays",
@@ -39,4 +39,5 @@ __all__ = [
     "summed",
     "time_series",
     "warn_of_swapped_arguments",
+    "with_advice",
 ]

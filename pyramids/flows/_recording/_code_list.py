@@ -1,16 +1,29 @@
 """Neidinger's code list: a right side F, recorded once as a list of single operations."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, NoReturn
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, NoReturn, TypeAlias, Union
 
 import numpy as np
 
 from ..._pickles import stable
-from ...algebra import Array, Kind, Operand, Pyramid, classify, each, number, whole_exponent
+from ...algebra import (
+    Array,
+    Kind,
+    Operand,
+    Pyramid,
+    PyramidLike,
+    classify,
+    each,
+    number,
+    whole_exponent,
+)
+from .._points import shape_of
 from .._types import RightSide
 from ._right_side import advice, entries_of
 
-SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
+SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "power": "**"}
 
 
 @stable
@@ -32,95 +45,103 @@ class Line(NamedTuple):
     data: Any = None
 
 
+Operands: TypeAlias = Union["Node", PyramidLike]
+
+
 class Node(Operand):
     """Stands in for a number while F runs, and writes down what is done to it."""
 
     __slots__ = ("code", "index")
     __array_priority__ = 200
 
-    def __init__(self, code: "CodeList", index: int) -> None:
+    def __init__(self, code: CodeList, index: int) -> None:
         self.code, self.index = code, index
 
-    def _record(self, op: str, *operands: Any) -> Any:
+    def _record(self, op: str, *operands: Operands) -> Node:
+        """The node for an operation. With an array among the operands, it is in fact an array of nodes."""
         if any(isinstance(x, list | tuple) or getattr(x, "shape", ()) for x in operands):
             arrays = (np.array(x, dtype=object) for x in operands)
             return np.frompyfunc(lambda *entries: self._record(op, *entries), len(operands), 1)(*arrays)
         return self.code.node(Line(op, tuple(self.code.lift(x).index for x in operands)))
 
-    def _apply(self, name: str) -> Any:
+    def _apply(self, name: str) -> Node:
         return self._record(name, self)
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: Operands) -> Node:
         return self._record("add", self, other)
 
-    def __radd__(self, other: Any) -> Any:
+    def __radd__(self, other: Operands) -> Node:
         return self._record("add", other, self)
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: Operands) -> Node:
         return self._record("sub", self, other)
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: Operands) -> Node:
         return self._record("sub", other, self)
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Operands) -> Node:
         return self._record("mul", self, other)
 
-    def __rmul__(self, other: Any) -> Any:
+    def __rmul__(self, other: Operands) -> Node:
         return self._record("mul", other, self)
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: Operands) -> Node:
         return self._record("div", self, other)
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: Operands) -> Node:
         return self._record("div", other, self)
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> Node:
         return self._record("neg", self)
 
-    def __pow__(self, other: Any) -> Any:
+    def __pow__(self, other: Operands) -> Node:
         if isinstance(other, Operand):
             return (self.log() * other).exp()
-        if np.ndim(other):
-            return np.array([self**r for r in other])
+        if shape_of(other):
+            return np.frompyfunc(self.__pow__, 1, 1)(np.array(other, dtype=object))
         n = whole_exponent(classify(other)[0].item())
-        if n is None:
-            return self._record("power", self, other)
-        if n <= 0:
-            return (1 / self) ** -n if n else self.code.lift(1)
-        half = self ** (n // 2) if n > 1 else None
-        return self if half is None else half * half * self if n % 2 else half * half
+        return self._record("power", self, other) if n is None else self._whole_power(n)
 
-    def __rpow__(self, other: Any) -> Any:
+    def _whole_power(self, n: int) -> Node:
+        """By repeated squaring."""
+        if n < 0:
+            return (1 / self)._whole_power(-n)
+        if n <= 1:
+            return self if n else self.code.lift(1)
+        half = self._whole_power(n // 2)
+        return half * half * self if n % 2 else half * half
+
+    def __rpow__(self, other: Operands) -> Node:
         return (self * other.log()).exp() if isinstance(other, Operand) else self._record("exponential", self, other)
 
-    def sign(self) -> Any:
+    def sign(self) -> Node:
         return self / abs(self) if self.code.is_complex else self._record("sign", self)
 
-    def __abs__(self) -> Any:
+    def __abs__(self) -> Node:
         return self.real.hypot(self.imag) if self.code.is_complex else self.sign() * self
 
-    def arctan2(self, other: Any) -> Any:
+    def arctan2(self, other: Operands) -> Node:
         return self._record("arctan2", self, other)
 
-    def _refuse(self, *_: Any) -> Any:
+    def _refuse(self, *_: object) -> NoReturn:
         self.code.refuse("it branches on the state or the time (if, <, ==, max); a code list is one fixed path")
 
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
 
-    def _part(self, name: str) -> "Node":
+    def _part(self, name: str) -> Node:
         if not self.code.is_complex:
             self.code.refuse("it takes a real or an imaginary part, or a conjugate, which is not analytic")
         return self._record(name, self)
 
     @property
-    def real(self) -> "Node":
+    def real(self) -> Node:
         return self._part("real")
 
     @property
-    def imag(self) -> "Node":
+    def imag(self) -> Node:
         return self._part("imag")
 
-    def conjugate(self) -> "Node":
+    def conjugate(self) -> Node:
         return self._part("conjugate")
 
     conj = conjugate
@@ -145,8 +166,14 @@ class ComplexNodes(np.ndarray):
     def imag(self) -> Array:
         return each(lambda node: node.imag, np.asarray(self))
 
-    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        if function is np.linalg.norm and len(args) == 1 and not options:
+    def __array_function__(
+        self,
+        function: Callable[..., object],
+        types: Iterable[type],
+        args: Iterable[object],
+        options: Mapping[str, object],
+    ) -> object:
+        if function is np.linalg.norm and len(tuple(args)) == 1 and not options:
             return (self.real**2 + self.imag**2).sum().sqrt()
         return super().__array_function__(function, types, args, options)
 
@@ -160,7 +187,7 @@ class CodeList:
     def __init__(self) -> None:
         self.lines: list[Line] = []
         self.outputs: list[int] = []
-        self._known: dict[Any, int] = {}
+        self._known: dict[tuple[object, ...], int] = {}
         self.refusal: RecordingError | None = None
 
     def refuse(self, why: str) -> NoReturn:
@@ -183,12 +210,12 @@ class CodeList:
             self.lines.append(line)
         return Node(self, self._known[key])
 
-    def lift(self, x: Any) -> Node:
+    def lift(self, x: Node | PyramidLike) -> Node:
         if isinstance(x, Node):
             return x
         return self.node(Line("constant", data=x if isinstance(x, Pyramid) else classify(x)[0].item()))
 
-    def constants(self) -> list[Any]:
+    def constants(self) -> list[PyramidLike]:
         return [line.data for line in self.lines if line.op == "constant"]
 
     def _steps(self) -> list[int]:
@@ -202,19 +229,27 @@ class CodeList:
         if op == "constant":
             text = str(data) if isinstance(data, Pyramid) else number(data)
             return f"({text})" if " " in text or "/" in text else text
-        return "t" if op == "time" else f"z{data + 1}" if op == "state" else f"v{self._steps().index(i) + 1}"
+        if op == "state":
+            return f"z{data + 1}"
+        return "t" if op == "time" else f"v{self._steps().index(i) + 1}"
+
+    def _formula(self, line: Line) -> str:
+        names = [self.name(j) for j in line.inputs]
+        if line.op == "neg":
+            return f"-{names[0]}"
+        if line.op == "exponential":
+            return f"{names[1]} ** {names[0]}"
+        if line.op in SYMBOLS:
+            return f"{names[0]} {SYMBOLS[line.op]} {names[1]}"
+        return f"{line.op}({', '.join(names)})"
 
     def __repr__(self) -> str:
-        text = []
-        for i in self._steps():
-            op, names = self.lines[i].op, [self.name(j) for j in self.lines[i].inputs]
-            special = {"neg": f"-{names[0]}", "power": " ** ".join(names), "exponential": " ** ".join(names[::-1])}
-            right = f" {SYMBOLS[op]} ".join(names) if op in SYMBOLS else special.get(op, f"{op}({', '.join(names)})")
-            text.append(f"{self.name(i)} = {right}")
-        return "\n".join(text + [f"z{a + 1}' = {self.name(i)}" for a, i in enumerate(self.outputs)])
+        steps = [f"{self.name(i)} = {self._formula(self.lines[i])}" for i in self._steps()]
+        rates = [f"z{a + 1}' = {self.name(i)}" for a, i in enumerate(self.outputs)]
+        return "\n".join(steps + rates)
 
 
-def code_list(F: Callable[..., Any], m: int, args: tuple[Any, ...] = ()) -> CodeList:
+def code_list(F: RightSide, m: int, args: tuple[object, ...] = ()) -> CodeList:
     """Record the right side F(z, t, *args) of m equations as Neidinger's code list. Print it to read it.
 
     >>> pyr.code_list(lambda z, t: [-t * z[0] - np.sin(z[0])], 1)

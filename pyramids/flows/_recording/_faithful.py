@@ -3,18 +3,21 @@
 It may not, since F can tell a recording from a number, and since NumPy takes any array of objects for real.
 """
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...algebra import Array, Pyramid, call, is_sympy, kind_of
-from .._types import RightSide, State, Time
+from ...algebra import Array, Pyramid, PyramidLike, call, is_sympy, kind_of
+from .._types import RightSide, Time
 from ._code_list import CodeList, RecordingError, record
 from ._right_side import entries_of, on_pyramids
 
-ARITHMETIC: dict[str, Callable[..., State]] = {
+ARITHMETIC: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,
@@ -25,7 +28,7 @@ ARITHMETIC: dict[str, Callable[..., State]] = {
 }
 
 
-def _number(x: State) -> complex:
+def _number(x: Any) -> complex:
     """The value of anything, as a float or a complex number. A symbol stands for a number made from its name."""
     x = x.value if isinstance(x, Pyramid) else x
     if is_sympy(x):
@@ -87,7 +90,7 @@ def is_faithful(code: CodeList, F: RightSide, state: Pyramid, times: list[Time])
     return True
 
 
-def _closed(constants: list[State]) -> Iterator[State]:
+def _closed(constants: list[PyramidLike]) -> Iterator[PyramidLike]:
     """The constants that can be given a value. An undefined function, say, cannot."""
     for constant in constants:
         try:

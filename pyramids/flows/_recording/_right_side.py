@@ -1,14 +1,33 @@
 """The right side F of a differential equation, in the forms that users give and that integrators need."""
 
+from __future__ import annotations
+
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...algebra import COMPLEX, Array, Pyramid, bare_as, from_bare, gather, is_sympy, kind_of, replace, space_of
+from ...algebra import (
+    COMPLEX,
+    Array,
+    Pyramid,
+    PyramidLike,
+    bare_as,
+    from_bare,
+    gather,
+    is_sympy,
+    kind_of,
+    replace,
+    space_of,
+)
 from .._failures import at_time, warn
-from .._types import Rate, RightSide, State, Time
+from .._points import entries_along
+from .._types import Equations, Rate, RightSide, Time
+
+if TYPE_CHECKING:
+    from sympy import Symbol
 
 
 def entries_of(result: Any, m: int) -> list[Any]:
@@ -24,7 +43,7 @@ def entries_of(result: Any, m: int) -> list[Any]:
     return entries
 
 
-def right_side(formulas: Any, state: Sequence[Any], time: Any = None) -> Callable[..., list[Any]]:
+def right_side(formulas: Equations, state: Sequence[Symbol] | Symbol, time: Symbol | None = None) -> RightSide:
     """The function F(z, t) of a right side given as SymPy formulas in the symbols `state` and `time`.
 
     `time` defaults to a symbol named t. Other symbols stay symbolic, unless F gets them as keyword arguments.
@@ -43,7 +62,7 @@ def right_side(formulas: Any, state: Sequence[Any], time: Any = None) -> Callabl
     others = {s.name: s for f in formulas for s in f.free_symbols if s not in state}
     time = others.get("t") if time is None else time
 
-    def F(z: Any, t: Any, *args: Any, **parameters: Any) -> list[Any]:
+    def F(z: Array, t: Time, *args: object, **parameters: PyramidLike) -> list[PyramidLike]:
         if args:
             raise TypeError("SymPy formulas take no `args`. Put the values in with subs, or give `parameters`.")
         if unknown := parameters.keys() - others.keys():
@@ -68,7 +87,7 @@ def _as_tuple(args: object) -> tuple[object, ...]:
     return tuple(args) if isinstance(args, list | tuple) else (args,)
 
 
-def bind(F: Callable[..., State], args: object, parameters: Mapping[str, State]) -> RightSide:
+def bind(F: RightSide, args: object, parameters: Mapping[str, PyramidLike]) -> RightSide:
     """F as a function of z and t alone."""
     if not callable(F):
         raise TypeError(f"F must be a function F(z, t), or SymPy formulas with `at` as a dict; got {type(F).__name__}")
@@ -76,9 +95,7 @@ def bind(F: Callable[..., State], args: object, parameters: Mapping[str, State])
     return (lambda z, t: F(z, t, *more, **parameters)) if more or parameters else F
 
 
-def bind_event(
-    g: Callable[..., State], F: Callable[..., State], args: object, parameters: Mapping[str, State]
-) -> RightSide:
+def bind_event(g: RightSide, F: RightSide, args: object, parameters: Mapping[str, PyramidLike]) -> RightSide:
     """An event or a surface as a function of z and t alone. It gets F's further arguments if it asks for them.
 
     It asks for `args` by having no defaults for them, or by giving them F's names. It asks for a parameter by name.
@@ -105,7 +122,7 @@ def warn_of_swapped_arguments(F: object) -> None:
         warn(f"F takes ({', '.join(names)}), but it is called with the state first and the time second, as F(z, t)")
 
 
-def advice(error: Exception, F: RightSide, z: State, t: Time) -> str:
+def advice(error: Exception, F: RightSide, z: PyramidLike, t: Time) -> str:
     """What to write instead, if F(z, t) failed by one of the usual slips, and otherwise nothing."""
     text = f"{error} {error.__cause__}"
     if "item assignment" in text:
@@ -114,27 +131,29 @@ def advice(error: Exception, F: RightSide, z: State, t: Time) -> str:
         return " If F fills an array, make that with np.zeros_like(z), not np.zeros(n), or return a list."
     if isinstance(error, TypeError | IndexError):
         try:
-            entries_of(F(t, z), len(z))
+            entries_of(F(t, z), len(entries_along(z)))
         except Exception:  # whatever goes wrong, swapping is no cure
             return ""
         return " F seems to take the time first, as in SciPy. Write it as F(z, t), with the state first."
     return ""
 
 
-def first_rate(F: RightSide, z: State, t: Time, call: RightSide | None = None) -> State:
-    """F(z, t), or `call(z, t)` which wraps it, with advice added to an error."""
+@contextmanager
+def with_advice(F: RightSide, z: PyramidLike, t: Time) -> Iterator[None]:
+    """For the first call of F(z, t): an error inside gets the time, and advice."""
     try:
-        return (call or F)(z, t)
+        yield
     except (TypeError, ValueError, IndexError, ZeroDivisionError) as error:
         hint = advice(error, F, z, t)
-        error.args = (f"at {at_time(t)}: {str(error).rstrip('.') + '.' if hint else error}{hint}",)
+        message = f"{str(error).rstrip('.')}.{hint}" if hint else error
+        error.args = (f"at {at_time(t)}: {message}",)
         raise
 
 
-def on_pyramids(F: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+def on_pyramids(F: RightSide) -> Callable[[Pyramid, Time | Pyramid], Pyramid]:
     """F as a function from a vector pyramid to a vector pyramid of the same shape and order."""
 
-    def rate(z: Any, t: Any) -> Any:
+    def rate(z: Pyramid, t: Time | Pyramid) -> Pyramid:
         try:
             rates = F(z, t)
         except TypeError:
@@ -144,7 +163,8 @@ def on_pyramids(F: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
         entries = [gather(entry, z) for entry in entries_of(rates, len(z))]
         if shape := next((entry.shape for entry in entries if entry.shape not in ((), z.shape[1:])), None):
             raise ValueError(f"each entry of F must be one number or pyramid; got one of shape {shape}")
-        result = gather([u if u.shape == z.shape[1:] else np.broadcast_to(u, z.shape[1:]) for u in entries])
+        batch = z.shape[1:]
+        result = gather([u if u.shape == batch else u + np.zeros(batch, dtype=int) for u in entries])
         if result.order < z.order:
             raise ValueError(
                 f"F returned order {result.order} for a state of order {z.order}. It differentiates or cancels a zero, "

@@ -1,16 +1,26 @@
 """The Taylor map to a surface, and the time that the neighbours of an orbit take to reach it."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
-from ...algebra import Pyramid, bare_of, deviations_of, gather, in_kind, kind_of, space_of, variables, with_bare
+from ...algebra import (
+    Names,
+    Pyramid,
+    PyramidLike,
+    deviations_of,
+    gather,
+    kind_of,
+    with_bare,
+)
 from .._adaptive import Limits, checked_tolerance, start_run
 from .._failures import IntegrationError, at_time
 from .._maps import TaylorMap
+from .._points import padded
 from .._recording import bind, bind_event, on_pyramids, warn_of_swapped_arguments
-from .._types import RightSide, State, Time
+from .._types import Choice, Equations, Parameters, RightSide, Start, Time
 from ._problem import Problem, as_function, times_for
 from ._section import Search
 from ._taylor_map import prepared
@@ -23,10 +33,7 @@ def _padded(u: Pyramid) -> Pyramid:
 
     The extra order keeps the top degree right when the delay has a small constant term.
     """
-    zeros = in_kind(variables(u.names, u.order + 1 + (u.order == 0))[0], kind_of(u)) * np.zeros(u.shape, dtype=int)
-    c = bare_of(zeros).copy()
-    c[..., : space_of(u).L] = bare_of(u)
-    return with_bare(zeros, c).embed([*u.names, DELAY])
+    return padded(u, max(u.order + 1, 2)).embed([*u.names, DELAY])
 
 
 class Arrival:
@@ -61,18 +68,18 @@ class Arrival:
 
 
 def poincare_map(
-    F: Callable[..., State],
-    at: Any,
-    surface: Callable[..., State],
+    F: Equations,
+    at: Start,
+    surface: RightSide,
     order: int,
     *,
     direction: int = 1,
     start: Time = 0.0,
     tol: float | None = None,
     args: object = (),
-    parameters: Mapping[Any, Any] | None = None,
-    vary: object = None,
-    names: object = None,
+    parameters: Parameters | None = None,
+    vary: Choice | None = None,
+    names: Names | None = None,
     max_step: float | None = None,
 ) -> tuple[TaylorMap, Pyramid]:
     """The Taylor map from points near `at` to their next crossing of surface(z, t) = 0, and the pyramid of its time.
@@ -89,7 +96,7 @@ def poincare_map(
     F = as_function(F, at)
     problem = Problem(F, at, [start], order, args=args, parameters=parameters, vary=vary, names=names)
 
-    def bound(change: Callable[[Pyramid], State]) -> tuple[RightSide, RightSide]:
+    def bound(change: Callable[[Pyramid], PyramidLike]) -> tuple[RightSide, RightSide]:
         """F and the surface, with the parameters in another form."""
         values = {name: change(k) for name, k in problem.parameters.items()}
         return bind(F, args, values), bind_event(surface, F, args, values)

@@ -1,14 +1,27 @@
 """What the user asks for, checked: the equation, the expansion point, and the times."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from ...algebra import Kind, Pyramid, classify, gather, is_sympy, parse_names, store, variables
+from ...algebra import (
+    Kind,
+    Names,
+    Pyramid,
+    PyramidLike,
+    classify,
+    gather,
+    is_sympy,
+    parse_names,
+    store,
+    variables,
+)
 from .._maps import TaylorMap
+from .._points import entries_along, shape_of
 from .._recording import bind, right_side
-from .._types import State, Time
+from .._types import Choice, Equations, Parameters, RightSide, Span, Start, Time
 
 
 class Problem:
@@ -16,50 +29,69 @@ class Problem:
 
     def __init__(
         self,
-        F: Callable[..., State],
-        at: Any,
+        F: Equations,
+        at: Start,
         times: list[Time],
         order: int,
         *,
         args: object,
-        parameters: Mapping[Any, Any] | None,
-        vary: object,
-        names: object,
+        parameters: Parameters | None,
+        vary: Choice | None,
+        names: Names | None,
         exact: bool = False,
         max_digits: int | None = None,
     ) -> None:
-        if isinstance(at, Mapping):
-            F = as_function(F, at)
-            names, at = names or [str(s) if x == 0 else f"d{s}" for s, x in at.items()], list(at.values())
-        if np.ndim(at) > 1 or np.size(at) == 0:
-            raise ValueError(f"`at` must hold one initial value for each equation; got shape {np.shape(at)}")
-        at = list(at) if np.ndim(at) else [at]
-        names = parse_names(len(at) if names is None else names)
-        if len(names) != len(at):
-            raise ValueError(f"`names` must name each of the {len(at)} initial values; got {len(names)}")
+        function = as_function(F, at)
+        start, all_names = _initial_values(at, names)
+        chosen = _chosen(vary, all_names)
         parameters = {str(name): value for name, value in (parameters or {}).items()}
-        chosen = range(len(at)) if vary is None else [_index(x, names) for x in np.array(vary, dtype=object, ndmin=1)]
-        if list(chosen) != sorted(set(chosen)):
-            raise ValueError(f"`vary` must list each initial value once, in the order of the state; got {vary!r}")
         # Exact or mpmath times make the whole problem so, while float times leave it as it is.
         lead = [t for t in times if classify(t)[1].name not in ("float", "integer")]
-        stored, self.kind = store([*at, *parameters.values(), *lead], exact, max_digits)
-        values = self.kind.give(stored)[: len(at) + len(parameters)]
-        self.at = [values[a] for a in chosen] + list(values[len(at) :])
-        z = variables([names[a] for a in chosen] + list(parameters), order, self.at, max_digits=max_digits)
+        stored, self.kind = store([*start, *parameters.values(), *lead], exact, max_digits)
+        values = self.kind.give(stored)
+        parameter_values = values[len(start) : len(start) + len(parameters)]
+        self.at = [*(values[a] for a in chosen), *parameter_values]
+        z = variables([*(all_names[a] for a in chosen), *parameters], order, self.at, max_digits=max_digits)
         varied = dict(zip(chosen, z))
-        self.state: Pyramid = gather([varied.get(a, 0 * z[0] + values[a]) for a in range(len(at))])
+        self.state: Pyramid = gather([varied.get(a, 0 * z[0] + values[a]) for a in range(len(start))])
         self.parameters: dict[str, Pyramid] = dict(zip(parameters, z[len(chosen) :]))
-        self.F = bind(F, args, self.parameters)
+        self.F = bind(function, args, self.parameters)
 
     def map(self, final: Pyramid) -> TaylorMap:
         return TaylorMap(final, self.at, tuple(self.parameters))
 
 
-def as_function(F: Any, at: object) -> Callable[..., State]:
+def _initial_values(at: Start, names: Names | None) -> tuple[list[PyramidLike], tuple[str, ...]]:
+    """A value and a name for each equation. The deviation of a symbol y is named dy, or y where its value is 0."""
+    if isinstance(at, Mapping):
+        names = names or [str(symbol) if x == 0 else f"d{symbol}" for symbol, x in at.items()]
+        at = list(at.values())
+    if len(shape_of(at)) > 1 or 0 in shape_of(at):
+        raise ValueError(f"`at` must hold one initial value for each equation; got shape {shape_of(at)}")
+    values = entries_along(at)
+    parsed = parse_names(len(values) if names is None else names)
+    if len(parsed) != len(values):
+        raise ValueError(f"`names` must name each of the {len(values)} initial values; got {len(parsed)}")
+    return values, parsed
+
+
+def _chosen(vary: Choice | None, names: tuple[str, ...]) -> list[int]:
+    """The numbers of the initial values to expand in."""
+    if vary is None:
+        return list(range(len(names)))
+    chosen = [_index(x, names) for x in np.array(vary, dtype=object, ndmin=1)]
+    if chosen != sorted(set(chosen)):
+        raise ValueError(f"`vary` must list each initial value once, in the order of the state; got {vary!r}")
+    return chosen
+
+
+def as_function(F: Equations, at: Start) -> RightSide:
     """F itself, or the function of its formulas if `at` is a dict from their symbols to the initial values."""
-    is_function = callable(F) and not is_sympy(F)
-    return right_side(F, list(at)) if isinstance(at, Mapping) and not is_function else F
+    if isinstance(at, Mapping) and (is_sympy(F) or not callable(F)):
+        return right_side(F, list(at))
+    if not callable(F):
+        raise TypeError(f"F must be a function F(z, t), or SymPy formulas with `at` as a dict; got {type(F).__name__}")
+    return F
 
 
 def _index(x: object, names: tuple[str, ...]) -> int:
@@ -70,8 +102,8 @@ def _index(x: object, names: tuple[str, ...]) -> int:
     return names.index(str(x))
 
 
-def checked_span(span: Any) -> tuple[Time, Time]:
-    if np.shape(span) != (2,):
+def checked_span(span: Span) -> tuple[Time, Time]:
+    if shape_of(span) != (2,):
         raise ValueError(f"the span must be two times, (start, end); got {span!r}")
     return span[0], span[1]
 

@@ -1,13 +1,18 @@
 """`rkf45`: the adaptive companion of the recipe's `RK4`, for a state of any shape."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from typing import Any, overload
 
 import numpy as np
 
 from ...algebra import (
     FLOAT,
     Array,
+    Coefficient,
     Pyramid,
+    PyramidLike,
     bare_of,
     classify,
     exponents,
@@ -18,16 +23,22 @@ from ...algebra import (
     kind_of,
     scalar,
     space_of,
-    with_bare,
 )
 from .._adaptive import Limits, Run, checked_tolerance
-from .._integrators import Equation, Fehlberg, plain_equation, switches_for
-from .._recording import first_rate, on_arrays, warn_of_swapped_arguments
-from .._types import RightSide, State, Time
+from .._integrators import Equation, Fehlberg, plain_equation, switches_for, with_coefficients
+from .._points import shape_of
+from .._recording import on_arrays, warn_of_swapped_arguments, with_advice
+from .._types import RightSide, Time
 from ._problem import times_for
 
 
-def rkf45(F: RightSide, Zvar: State, t: Time, end: Time, tol: float | None = None) -> State:
+@overload
+def rkf45(F: RightSide, Zvar: Pyramid, t: Coefficient, end: Coefficient, tol: float | None = None) -> Pyramid: ...  # type: ignore[overload-overlap]
+@overload
+def rkf45(F: RightSide, Zvar: float, t: Coefficient, end: Coefficient, tol: float | None = None) -> float: ...
+@overload
+def rkf45(F: RightSide, Zvar: PyramidLike, t: Coefficient, end: Coefficient, tol: float | None = None) -> Array: ...
+def rkf45(F: RightSide, Zvar: Any, t: Coefficient, end: Coefficient, tol: float | None = None) -> PyramidLike:
     """Integrate dZ/dt = F(Z, t) from t to `end` by the Runge-Kutta-Fehlberg method, and return the final Zvar.
 
     Like `rk4`, this one routine serves a number, a vector, a `Pyramid` and a list of them. In each step, every number
@@ -42,9 +53,11 @@ def rkf45(F: RightSide, Zvar: State, t: Time, end: Time, tol: float | None = Non
     kind = join(kind_of(gather(Zvar)) if holds_pyramid(Zvar) else classify(Zvar)[1], FLOAT)
     if not kind.parameters:
         Zvar = Zvar * 1.0 if holds_pyramid(Zvar) else kind.take(classify(Zvar)[0])[()]
-        rate = first_rate(F, +Zvar, times_for(kind, t, end)[0])
-        if np.shape(rate) != np.shape(Zvar):
-            raise ValueError(f"F must return the shape of Zvar, {np.shape(Zvar)}; got {np.shape(rate)}")
+        start = times_for(kind, t, end)[0]
+        with with_advice(F, Zvar, start):
+            rate = F(+Zvar, start)
+        if shape_of(rate) != shape_of(Zvar):
+            raise ValueError(f"F must return the shape of Zvar, {shape_of(Zvar)}; got {shape_of(rate)}")
         both = [Zvar, rate]  # F may bring in complex numbers, mpmath numbers, pyramids or symbols
         kind = join(kind, kind_of(gather(both)) if holds_pyramid(both) else classify(np.array(rate))[1])
     if kind.parameters:
@@ -63,10 +76,12 @@ def rkf45(F: RightSide, Zvar: State, t: Time, end: Time, tol: float | None = Non
     return scalar(kind.give(bare).reshape(values.shape))
 
 
-def _for_pyramids(F: RightSide, Zvar: State, first: Pyramid, final: Callable[[Equation, Array], Array]) -> State:
+def _for_pyramids(
+    F: RightSide, Zvar: PyramidLike, first: Pyramid, final: Callable[[Equation, Array], Array]
+) -> PyramidLike:
     """Integrate `first` as a vector, while F and the caller see it in the form that Zvar had."""
 
-    def as_given(vector: Pyramid) -> State:
+    def as_given(vector: Pyramid) -> PyramidLike:
         shaped = vector.reshape(first.shape)
         return np.array(shaped, dtype=object) if isinstance(Zvar, np.ndarray) else shaped
 
@@ -77,6 +92,4 @@ def _for_pyramids(F: RightSide, Zvar: State, first: Pyramid, final: Callable[[Eq
     switches = switches_for(on_vector, vector)
     rate = switches.observed if switches else on_arrays(on_vector, vector)
     bare = final(Equation(rate, kind_of(first).bits, exponents(where.m, where.p), switches), bare_of(vector))
-    return as_given(
-        with_bare(vector, bare) if bare.dtype == bare_of(vector).dtype else Pyramid(bare, first.names, first.order)
-    )
+    return as_given(with_coefficients(vector, bare))

@@ -1,16 +1,18 @@
 """Poincare sections: the points at which an orbit crosses a surface."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra import FLOAT, Array, classify, whole
+from ...algebra import FLOAT, Array, PyramidLike, classify, whole
 from .._adaptive import EventFinder, Limits, Run, checked_tolerance
 from .._failures import IntegrationError, at_time
 from .._integrators import Dop853, plain_equation
-from .._recording import bind, bind_event, entries_of, first_rate, warn_of_swapped_arguments
-from .._types import RightSide, State, Time
+from .._recording import bind, bind_event, entries_of, warn_of_swapped_arguments, with_advice
+from .._types import RightSide, Time
 
 MOST_STEPS_WITHOUT_A_CROSSING = 20_000
 
@@ -26,7 +28,13 @@ class Search:
     """The crossings of one orbit through one surface, in floats."""
 
     def __init__(
-        self, F: RightSide, state: State, surface: RightSide, direction: int, span: tuple[float, float], limits: Limits
+        self,
+        F: RightSide,
+        state: PyramidLike,
+        surface: RightSide,
+        direction: int,
+        span: tuple[float, float],
+        limits: Limits,
     ) -> None:
         if direction not in (-1, 0, 1):
             raise ValueError(f"direction must be 1 for rising, -1 for falling or 0 for both; got {direction!r}")
@@ -39,7 +47,8 @@ class Search:
         self.equation = plain_equation(lambda z, t: entries_of(F(z, t), len(z)), z.shape, FLOAT)
         self.state, self.surface, self.direction, self.span, self.limits = z[:, None], surface, direction, span, limits
         self.dead_time = 0.0
-        first_rate(F, z.copy(), span[0])
+        with with_advice(F, z, span[0]):
+            F(z.copy(), span[0])
 
     def first(self, n: int) -> list[Hit]:
         """Steps are limited to a share of the run, so that no pulse in F is missed. How long the run will last is only
@@ -92,9 +101,9 @@ class Search:
 
 
 def poincare_section(
-    F: Callable[..., State],
-    state: State,
-    surface: Callable[..., State],
+    F: RightSide,
+    state: PyramidLike,
+    surface: RightSide,
     n: int,
     *,
     direction: int = 1,

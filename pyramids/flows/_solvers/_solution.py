@@ -1,5 +1,7 @@
 """A solution by the Taylor method: a polynomial for each step."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from functools import reduce
 from operator import truediv
@@ -8,9 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._pickles import stable
-from ...algebra import Array, Portable, classify, gather, holds_pyramid
+from ...algebra import (
+    Array,
+    Numbers,
+    Portable,
+    Pyramid,
+    PyramidLike,
+    classify,
+    gather,
+    holds_pyramid,
+)
 from .._failures import at_time
-from .._recording import horner
+from .._points import shape_of
+from .._recording import Series, horner
+from .._types import Time
 from ._problem import times_for
 
 
@@ -18,11 +31,11 @@ from ._problem import times_for
 class Step(NamedTuple):
     """One step, with the series about its start and the state at its end."""
 
-    start: Any
-    end: Any
-    series: list[list[Any]]
-    state: list[Any]
-    unit: Any = 1  # of time, in the series
+    start: Time
+    end: Time
+    series: list[Series]
+    state: Series
+    unit: Time = 1  # of time, in the series
 
 
 @stable
@@ -33,21 +46,21 @@ class Solution(Portable):
     the list of times at which it passed through zero.
     """
 
-    def __init__(self, start: Any, state: list[Any], steps: list[Step], events: list[list[Any]]) -> None:
+    def __init__(self, start: Time, state: Series, steps: list[Step], events: list[list[Time]]) -> None:
         self._steps, self._first, self._kind, self.events = steps, state, classify(start)[1], events
         self.t = self._array([start, *(step.end for step in steps)])
         self.z = self._array([state, *(step.state for step in steps)]).T
 
     @staticmethod
-    def _array(items: Any) -> Any:
+    def _array(items: PyramidLike) -> Any:
         if holds_pyramid(items):
             return gather(items)
         values, kind = classify(items)
         return kind.give(kind.take(values))
 
-    def __call__(self, t: Any) -> Any:
-        if np.ndim(t):
-            return self._array([list(self(one)) for one in t]).T
+    def __call__(self, t: Numbers) -> Array | Pyramid:
+        if shape_of(t):
+            return self._array([list(self(one)) for one in np.array(t, dtype=object)]).T
         (t,) = times_for(self._kind, t)
         if not min(self.t[0], self.t[-1]) <= t <= max(self.t[0], self.t[-1]):
             raise ValueError(f"the solution covers {at_time(self.t[0])} to {at_time(self.t[-1])}; got {at_time(t)}")
@@ -57,7 +70,7 @@ class Solution(Portable):
         step = self._steps[min(bisect_left(self._steps, way * t, key=lambda s: way * s.end), len(self._steps) - 1)]
         return self._array(step.state if t == step.end else horner(step.series, -(step.start - t) / step.unit))
 
-    def series(self, step: int = 0) -> Array:
+    def series(self, step: int = 0) -> Array | Pyramid:
         """The Taylor coefficients in time about the start of a step, a row for each component."""
         chosen = self._steps[step]
         return self._array([[reduce(truediv, [chosen.unit] * k, c) for k, c in enumerate(z)] for z in chosen.series])

@@ -1,39 +1,47 @@
 """`taylor_map`: integrate pyramids in place of numbers, and out comes the Taylor map."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import overload
 
 import numpy as np
 
 from ...algebra import (
     FLOAT,
     INTEGER,
-    Array,
+    Coefficient,
+    Names,
     Pyramid,
     bare_as,
     bare_of,
     classify,
-    count,
     deviations_of,
     gather,
     in_kind,
-    is_sympy,
     join,
     kind_of,
     space_of,
     whole,
-    with_bare,
 )
 from .._adaptive import ADAPTIVE, Limits, checked_tolerance, start_run
 from .._failures import IntegrationError, at_time
-from .._integrators import AnyRk4, EqualStepper, EqualTaylor, FloatRk4, equal_steps, order_for
-from .._maps import TaylorMap
+from .._integrators import (
+    AnyRk4,
+    EqualStepper,
+    EqualTaylor,
+    FloatRk4,
+    Result,
+    equal_steps,
+    order_for,
+    with_coefficients,
+)
+from .._maps import TaylorMap, map_of_run
 from .._recording import (
     code_list,
     faithful_code,
-    first_rate,
     horner,
     on_pyramids,
     probe_times,
@@ -41,8 +49,9 @@ from .._recording import (
     require_faithful,
     time_series,
     warn_of_swapped_arguments,
+    with_advice,
 )
-from .._types import RightSide, Time
+from .._types import Choice, Equations, Parameters, RightSide, Span, Start, Time
 from ._problem import Problem, as_function, checked_span, times_for
 
 METHODS = (*ADAPTIVE, "rk4")
@@ -50,27 +59,66 @@ METHODS = (*ADAPTIVE, "rk4")
 Progress = Callable[[Time], None]
 
 
-class Result(NamedTuple):
-    """The state at one of the times asked for, and the error of each coefficient if that was asked for too."""
-
-    state: Pyramid
-    error: Array | None = None
-
-
+@overload
 def taylor_map(
-    F: Any,
-    at: Any,
-    span: Sequence[Any],
+    F: Equations,
+    at: Start,
+    span: Span,
+    order: int,
+    *,
+    method: str | None = ...,
+    tol: float | None = ...,
+    steps: int | None = ...,
+    times: None = ...,
+    args: object = ...,
+    parameters: Parameters | None = ...,
+    vary: Choice | None = ...,
+    names: Names | None = ...,
+    time_order: int | None = ...,
+    progress: bool = ...,
+    exact: bool = ...,
+    max_digits: int | None = ...,
+    max_step: float | None = ...,
+    max_steps: int = ...,
+    check: bool = ...,
+) -> TaylorMap: ...
+@overload
+def taylor_map(
+    F: Equations,
+    at: Start,
+    span: Span,
+    order: int,
+    *,
+    method: str | None = ...,
+    tol: float | None = ...,
+    steps: int | None = ...,
+    times: Span,
+    args: object = ...,
+    parameters: Parameters | None = ...,
+    vary: Choice | None = ...,
+    names: Names | None = ...,
+    time_order: int | None = ...,
+    progress: bool = ...,
+    exact: bool = ...,
+    max_digits: int | None = ...,
+    max_step: float | None = ...,
+    max_steps: int = ...,
+    check: bool = ...,
+) -> list[TaylorMap]: ...
+def taylor_map(
+    F: Equations,
+    at: Start,
+    span: Span,
     order: int,
     *,
     method: str | None = None,
     tol: float | None = None,
     steps: int | None = None,
-    times: Sequence[Any] | None = None,
-    args: Any = (),
-    parameters: Mapping[Any, Any] | None = None,
-    vary: Any = None,
-    names: Any = None,
+    times: Span | None = None,
+    args: object = (),
+    parameters: Parameters | None = None,
+    vary: Choice | None = None,
+    names: Names | None = None,
     time_order: int | None = None,
     progress: bool = False,
     exact: bool = False,
@@ -78,7 +126,7 @@ def taylor_map(
     max_step: float | None = None,
     max_steps: int = 200_000,
     check: bool = False,
-) -> Any:
+) -> TaylorMap | list[TaylorMap]:
     """The Taylor map of dz/dt = F(z, t) over `span`, about the initial point `at`. Time may run backward.
 
     F returns a list, a tuple, an array or a vector pyramid. It may also be a list of SymPy formulas, with `at` a dict
@@ -128,7 +176,7 @@ def taylor_map(
         exact=exact,
         max_digits=max_digits,
     )
-    symbolic_time = any(is_sympy(t) and t.free_symbols for t in legs)
+    symbolic_time = _holds_symbols(legs)
     if steps is None and (method == "rk4" or (method == "taylor" and symbolic_time)):
         steps = 1 if symbolic_time else 100
     with np.errstate(all="ignore"):
@@ -139,12 +187,15 @@ def taylor_map(
                 results = _adaptively(problem.F, state, legs, limits, method, time_order, check, report)
             else:
                 stepper = _equal_stepper(problem.F, state, legs, method, time_order)
-                finals = equal_steps(stepper, state, legs, whole(steps, "steps", least=1), report)
-                results = [Result(final) for final in finals]
+                results = equal_steps(stepper, state, legs, whole(steps, "steps", least=1), report)
                 if check:
-                    results = _against_reference(finals, problem.F, state, legs, method, max_steps, max_step)
+                    results = _against_reference(results, problem.F, state, legs, method, max_steps, max_step)
     maps = [_as_map(problem, result) for result in results]
     return maps[0] if times is None else maps
+
+
+def _holds_symbols(times: list[Time]) -> bool:
+    return any(getattr(t, "free_symbols", None) for t in times)
 
 
 def _checked_method(method: str | None, tol: float | None, steps: int | None, time_order: int | None) -> str | None:
@@ -163,7 +214,7 @@ def _checked_method(method: str | None, tol: float | None, steps: int | None, ti
 
 def prepared(problem: Problem, legs: list[Time], end: Time, exact: bool, adaptive: bool) -> tuple[Pyramid, list[Time]]:
     """The initial state and the times, in the one kind that the whole run needs."""
-    symbolic_time = any(is_sympy(t) and t.free_symbols for t in legs)
+    symbolic_time = _holds_symbols(legs)
     kind = reduce(join, [problem.kind, INTEGER if exact else classify(legs)[1], FLOAT if adaptive else INTEGER])
     given = [*legs, end]
     if symbolic_time or not kind.bits:
@@ -176,7 +227,8 @@ def prepared(problem: Problem, legs: list[Time], end: Time, exact: bool, adaptiv
         raise ValueError(f"`times` must lie within the span, in order from its start; got {legs[1:]}")
 
     state = in_kind(problem.state, kind)
-    rate = first_rate(problem.F, state, legs[0], on_pyramids(problem.F))
+    with with_advice(problem.F, state, legs[0]):
+        rate = on_pyramids(problem.F)(state, legs[0])
     if kind_of(rate).native and not np.isfinite(bare_of(rate)).all():
         raise IntegrationError(f"F is not finite at {at_time(legs[0])}", legs[0])
     state = state + 0 * rate  # F may bring in complex numbers, mpmath numbers or symbols
@@ -203,11 +255,11 @@ def _adaptively(
     progress: Progress,
 ) -> list[Result]:
     run = start_run(F, state, (legs[0], legs[-1]), limits, method=method, time_order=time_order, check=check)
-    return [Result(_like(state, run.state_at(t, progress)), run.error() if check else None) for t in legs[1:]]
-
-
-def _like(state: Pyramid, bare: Array) -> Pyramid:
-    return with_bare(state, bare) if bare.dtype == bare_of(state).dtype else Pyramid(bare, state.names, state.order)
+    results = []
+    for t in legs[1:]:
+        final = with_coefficients(state, run.state_at(t, progress))
+        results.append(Result(final, run.extent, run.error() if check else None))
+    return results
 
 
 def _equal_stepper(
@@ -222,7 +274,7 @@ def _equal_stepper(
 
 
 def _against_reference(
-    finals: list[Pyramid],
+    results: list[Result],
     F: RightSide,
     state: Pyramid,
     legs: list[Time],
@@ -231,29 +283,29 @@ def _against_reference(
     max_step: float | None,
 ) -> list[Result]:
     """Equal steps may be so long that halving them tells nothing. So they are compared with a tight adaptive run."""
-    if any(kind_of(Z).parameters for Z in (state, *finals)):
+    kinds = [kind_of(state), *(kind_of(result.state) for result in results)]
+    if any(kind.parameters for kind in kinds):
         raise TypeError("check=True needs numbers to measure the error, but the map holds symbols")
     if state.kind != "mpmath" or method != "taylor":
-        state = state.astype(complex if any(kind_of(Z).is_complex for Z in (state, *finals)) else float)
-    legs = times_for(kind_of(state), *legs)
-    limits = Limits(checked_tolerance(None, kind_of(state).bits) / 100, max_steps, max_step)
-    run, results = start_run(F, state, (legs[0], legs[-1]), limits), []
-    for final, t in zip(finals, legs[1:]):
-        for _ in run.steps_to(t):
+        state = state.astype(complex if any(kind.is_complex for kind in kinds) else float)
+    kind = kind_of(state)
+    legs = times_for(kind, *legs)
+    limits = Limits(checked_tolerance(None, kind.bits) / 100, max_steps, max_step)
+    reference, checked = start_run(F, state, (legs[0], legs[-1]), limits), []
+    for result, t in zip(results, legs[1:]):
+        for _ in reference.steps_to(t):
             pass
-        results.append(
-            Result(final, np.maximum(abs(bare_as(final, space_of(state), kind_of(state)) - run.state), run.doubt))
-        )
-    return results
+        gap = abs(bare_as(result.state, space_of(state), kind) - reference.state)
+        checked.append(result._replace(error=np.maximum(gap, reference.doubt)))
+    return checked
 
 
 def _as_map(problem: Problem, result: Result) -> TaylorMap:
-    M = problem.map(result.state)
-    if result.error is None:
-        return M
-    where = space_of(result.state)
-    first_of_degree = [count(where.m, d - 1) for d in range(where.p + 1)]
-    return M._with_error(np.maximum.reduceat(result.error.astype(float), first_of_degree, axis=1))
+    final, extent, error = result
+    if error is not None:  # the largest of each degree
+        first_of_degree = np.searchsorted(final.exponents.sum(axis=1), range(final.order + 1))
+        error = np.maximum.reduceat(error.astype(float), first_of_degree, axis=1)
+    return map_of_run(final, problem.at, tuple(problem.parameters), extent, error)
 
 
 @contextmanager
@@ -268,15 +320,15 @@ def _progress_bar(wanted: bool, start: Time, end: Time) -> Iterator[Progress]:
 
 
 def flow_series(
-    F: Any,
-    at: Any,
+    F: Equations,
+    at: Start,
     order: int,
     *,
-    start: Any = 0,
-    args: Any = (),
-    parameters: Mapping[Any, Any] | None = None,
-    vary: Any = None,
-    names: Any = None,
+    start: Coefficient = 0,
+    args: object = (),
+    parameters: Parameters | None = None,
+    vary: Choice | None = None,
+    names: Names | None = None,
     exact: bool = False,
     max_digits: int | None = None,
 ) -> TaylorMap:

@@ -1,8 +1,10 @@
 """`taylor_solve`: a whole solution by the Taylor method, with its events."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,9 @@ from ...algebra import (
     FLOAT,
     Array,
     Kind,
+    Point,
     Pyramid,
+    PyramidLike,
     bare_of,
     classify,
     gather,
@@ -23,8 +27,9 @@ from ...algebra import (
 )
 from .._adaptive import Crossing, EventFinder, Limits, Run, TakenStep, checked_tolerance
 from .._integrators import Taylor, pyramid_equation, recorded_equation
+from .._points import entries_along
 from .._recording import CodeList, bind, bind_event, probe_times, record, require_faithful, warn_of_swapped_arguments
-from .._types import RightSide, State, Time
+from .._types import RightSide, Span, Time
 from ._problem import checked_span, times_for
 from ._solution import Solution, Step
 
@@ -35,20 +40,20 @@ class Event(NamedTuple):
     terminal: int  # the number of zeros after which the run stops, or 0
 
 
-def _event(g: Callable[..., State], F: Callable[..., State], args: object) -> Event:
+def _event(g: RightSide, F: RightSide, args: object) -> Event:
     terminal = getattr(g, "terminal", None) or 0
     if not isinstance(terminal, int | float | np.number | np.bool_) or terminal < 0 or terminal != int(terminal):
         raise ValueError(f"an event's `terminal` must be True, False or a number of zeros; got {terminal!r}")
     return Event(bind_event(g, F, args, {}), getattr(g, "direction", 0), int(terminal))
 
 
-def _recorded(F: RightSide, state: list[State]) -> tuple[CodeList, Pyramid, bool]:
+def _recorded(F: RightSide, state: list[PyramidLike]) -> tuple[CodeList, Pyramid, bool]:
     """F's code list, the state in a kind that also holds its constants, and whether either has pyramids in it.
 
     A state of plain numbers is returned as a pyramid of order 0.
     """
 
-    def kind_for(items: list[State]) -> Kind:
+    def kind_for(items: list[PyramidLike]) -> Kind:
         return join(kind_of(gather(items)) if holds_pyramid(items) else classify(items)[1], FLOAT)
 
     code = record(F, len(state), kind_for(state).is_complex)
@@ -64,14 +69,14 @@ def _recorded(F: RightSide, state: list[State]) -> tuple[CodeList, Pyramid, bool
 
 
 def taylor_solve(
-    F: Callable[..., Any],
-    state: Any,
-    span: Sequence[Any],
+    F: RightSide,
+    state: Point,
+    span: Span,
     *,
     tol: float | None = None,
     order: int | None = None,
-    events: Any = (),
-    args: Any = (),
+    events: RightSide | Iterable[RightSide] | None = (),
+    args: object = (),
     max_step: float | None = None,
     max_steps: int = 200_000,
 ) -> Solution:
@@ -93,9 +98,7 @@ def taylor_solve(
     """
     warn_of_swapped_arguments(F)
     rate = bind(F, args, {})
-    code, first, has_pyramids = _recorded(
-        rate, list(state) if isinstance(state, list | tuple) or np.ndim(state) else [state]
-    )
+    code, first, has_pyramids = _recorded(rate, entries_along(state))
     if first.ndim != 1:
         raise ValueError(f"the state must have one number or pyramid for each equation; got shape {first.shape}")
     kind = kind_of(first)
@@ -108,7 +111,7 @@ def taylor_solve(
     limits = Limits(checked_tolerance(tol, kind.bits), max_steps, max_step)
     wanted = [_event(g, F, args) for g in ([events] if callable(events) else events or ())]
 
-    def entries(bare: Array) -> list[State]:
+    def entries(bare: Array) -> list[PyramidLike]:
         return list(with_bare(first, bare) if has_pyramids else bare[:, 0])
 
     with np.errstate(all="ignore"):
@@ -119,7 +122,7 @@ def taylor_solve(
 
 
 def _follow(
-    run: Run, end: Time, events: list[Event], entries: Callable[[Array], list[State]]
+    run: Run, end: Time, events: list[Event], entries: Callable[[Array], list[PyramidLike]]
 ) -> tuple[list[Step], list[list[Time]]]:
     """The steps up to the end or to a terminal event, and the times of each event."""
     finders = [EventFinder(event.g, run.clock, run.state, run.reading) for event in events]

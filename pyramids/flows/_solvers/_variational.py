@@ -1,17 +1,22 @@
 """The complete variational equations, written out in SymPy (section S.5). Pyramid arithmetic plays no part here."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from math import factorial, prod
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...algebra import (
     COMPLEX,
     FLOAT,
+    Coefficient,
     Kind,
+    Numbers,
     Pyramid,
+    PyramidLike,
     TooLargeError,
     checked_count,
     classify,
@@ -22,24 +27,31 @@ from ...algebra import (
     whole,
 )
 from .._maps import TaylorMap
+from .._points import entries_along, shape_of
 from .._recording import entries_of
+from .._types import Equations, Span
 from ._formula_orbit import WatchedRates, adaptive, in_equal_steps, numerical
 from ._formula_switches import Switches, piecewise
 from ._problem import checked_span
 
+if TYPE_CHECKING:
+    from sympy import Eq, Expr, Symbol
+    from sympy.polys.rings import PolyElement
+
 Exponents = tuple[int, ...]
+Pair = tuple[Exponents, Exponents]
 
 
-class _Expressions(Mapping[Any, Any]):
+class _Expressions(Mapping[Pair, "Expr"]):
     """Polynomials that become SymPy expressions only when asked for, since that is the slow part."""
 
-    def __init__(self, polynomials: dict[Any, Any]) -> None:
+    def __init__(self, polynomials: dict[Pair, PolyElement]) -> None:
         self.polynomials = polynomials
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Pair) -> Expr:
         return self.polynomials[key].as_expr()
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Pair]:
         return iter(self.polynomials)
 
     def __len__(self) -> int:
@@ -71,7 +83,9 @@ class VariationalEquations:
 
     __module__ = "pyramids"
 
-    def __init__(self, formulas: Any, state: Sequence[Any], order: int, time: Any = None) -> None:
+    def __init__(
+        self, formulas: Equations, state: Sequence[Symbol] | Symbol, order: int, time: Symbol | None = None
+    ) -> None:
         import sympy as sp
 
         self.state, self.order = (state,) if is_sympy(state) else tuple(state), whole(order, "the order")
@@ -94,7 +108,7 @@ class VariationalEquations:
         self.h = {(a, k): sp.Symbol(f"h{a + 1}_{r}") for a in range(m) for r, k in enumerate(J, start=2)}
         if clash := {s.name for s in self.h.values()} & {*others, *(s.name for s in self.state)}:
             raise ValueError(f"the name {clash.pop()} is needed for a coefficient; please rename that symbol")
-        self.forcing: dict[tuple[int, Exponents], Any] = {}
+        self.forcing: dict[tuple[int, Exponents], Expr] = {}
         for a, formula in enumerate(f):
             pieces = piecewise(formula, self.state)
             self.forcing |= {(a, j): pieces.diff(*zip(self.state, j)) / prod(map(factorial, j)) for j in J}
@@ -105,13 +119,13 @@ class VariationalEquations:
                 *(self.forcing[a, j] * self.universal[j, k] for j in J if self.forcing[a, j] != 0)
             )
 
-    def _universal(self, J: list[Exponents]) -> Mapping[Any, Any]:
+    def _universal(self, J: list[Exponents]) -> Mapping[Pair, Expr]:
         """zeta^j is zeta[a] times a lower power. Collecting x^k in that product gives U[j, k]."""
         import sympy as sp
 
         ring, *generators = sp.ring([*self.h.values(), sp.Dummy()], sp.ZZ)
         h, zero = dict(zip(self.h, generators)), (0,) * len(self.state)
-        powers: dict[Exponents, dict[Exponents, Any]] = {zero: {zero: 1}}
+        powers: dict[Exponents, dict[Exponents, PolyElement]] = {zero: {zero: 1}}
         for j in J:
             a = next(a for a, n in enumerate(j) if n)
             powers[j] = {}
@@ -121,16 +135,14 @@ class VariationalEquations:
                     powers[j][k] = powers[j].get(k, 0) + c * h[a, n]
         return _Expressions({(j, k): powers[j].get(k, ring.zero) for j in J for k in J})
 
-    def equations(self) -> list[Any]:
+    def equations(self) -> list[Eq]:
         """The whole system as SymPy equations, for display."""
         import sympy as sp
 
         t = sp.Symbol(self.time.name)
         return [sp.Eq(sp.Derivative(s, t), rate, evaluate=False) for s, rate in self.rates.items()]
 
-    def integrate(
-        self, at: Any, span: Sequence[Any], *, steps: int | None = None, tol: float | None = None
-    ) -> TaylorMap:
+    def integrate(self, at: Numbers, span: Span, *, steps: int | None = None, tol: float | None = None) -> TaylorMap:
         """The Taylor map, by integrating the system as plain numbers: with `rkf45`, or with so many steps of `rk4`.
 
         Complex and mpmath numbers keep their kind, and exact ones become floats. It is an error if Abs, sign, Max,
@@ -144,13 +156,13 @@ class VariationalEquations:
         import sympy as sp
 
         self._require_numerical()
-        if np.shape(at) != (len(self.state),):
+        if shape_of(at) != (len(self.state),):
             m = len(self.state)
-            raise ValueError(f"`at` needs one value for each of the {m} equations; got shape {np.shape(at)}")
+            raise ValueError(f"`at` needs one value for each of the {m} equations; got shape {shape_of(at)}")
         if steps is not None and tol is not None:
             raise ValueError("equal steps cannot keep to a tolerance: give either steps or tol")
         times = list(checked_span(span))
-        kind = join(classify([*at, *times])[1], FLOAT)
+        kind = join(classify([*entries_along(at), *times])[1], FLOAT)
         if kind.parameters:
             raise TypeError(f"`at` and the span must be numbers; got {at} and {span}. For symbols use flow_series.")
         if classify(times)[1].is_complex or not all(np.isfinite(float(t)) for t in times):
@@ -160,7 +172,7 @@ class VariationalEquations:
         if any(formula.has(sp.I) for formula in self.rates.values()):
             kind = join(kind, COMPLEX)
         with mpmath.workprec(kind.bits), np.errstate(all="ignore"):
-            return self._map(list(at), times, kind, steps, tol)
+            return self._map(entries_along(at), times, kind, steps, tol)
 
     def _require_numerical(self) -> None:
         import sympy as sp
@@ -174,7 +186,9 @@ class VariationalEquations:
                 "derivatives, and with Piecewise if it has branches."
             )
 
-    def _map(self, at: list[Any], times: list[Any], kind: Kind, steps: int | None, tol: float | None) -> TaylorMap:
+    def _map(
+        self, at: list[PyramidLike], times: list[Coefficient], kind: Kind, steps: int | None, tol: float | None
+    ) -> TaylorMap:
         """The coefficients start as those of the identity map."""
         m, state = len(self.state), self.state
         identity = np.eye(m, len(self.h) // m, dtype=int).ravel().tolist()
