@@ -6,7 +6,7 @@ import sys
 import time
 from contextlib import contextmanager
 
-from pyramids.algebra import _fast
+from pyramids.algebra._fast import _choice
 
 
 def medians(jobs, rounds=9):
@@ -33,14 +33,14 @@ def once(job):
 @contextmanager
 def path(fast):
     """Inside, the compiled kernels are used from the first call, or never."""
-    before = _fast.loaded, _fast.patience
-    _fast.loaded, _fast.patience = None, 0 if fast else float("inf")
-    if fast and not _fast.kernels(0):
+    before = _choice.loaded, _choice.patience
+    _choice.loaded, _choice.patience = None, 0 if fast else float("inf")
+    if fast and not _choice.kernels(0):
         raise SystemExit("this section needs the `fast` extra")
     try:
         yield
     finally:
-        _fast.loaded, _fast.patience = before
+        _choice.loaded, _choice.patience = before
 
 
 def without_kernels(job):

@@ -1,6 +1,6 @@
 import pytest
 
-from pyramids.algebra import _fast
+from pyramids.algebra._fast import _choice
 
 
 @pytest.fixture(scope="session")
@@ -18,8 +18,8 @@ def on_both_paths(kernels, monkeypatch):
     def run(job):
         results = []
         for loaded in (kernels, None):
-            monkeypatch.setattr(_fast, "loaded", loaded)
-            monkeypatch.setattr(_fast, "patience", float("inf"))
+            monkeypatch.setattr(_choice, "loaded", loaded)
+            monkeypatch.setattr(_choice, "patience", float("inf"))
             results.append(job())
         return results
 
@@ -28,5 +28,5 @@ def on_both_paths(kernels, monkeypatch):
 
 @pytest.fixture
 def numpy_alone(monkeypatch):
-    monkeypatch.setattr(_fast, "loaded", None)
-    monkeypatch.setattr(_fast, "patience", float("inf"))
+    monkeypatch.setattr(_choice, "loaded", None)
+    monkeypatch.setattr(_choice, "patience", float("inf"))

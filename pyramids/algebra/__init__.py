@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from .._lazy import on_first_use
 from ._arrays import RULES, ddot, evaluate, product
+from ._fast import CompiledCall, Operation, OperationList, SparseProduct, homogeneous_sum
 from ._kinds import (
     COMPLEX,
     FLOAT,
@@ -139,16 +140,20 @@ __all__ = [
     "RULES",
     "Array",
     "Coefficient",
+    "CompiledCall",
     "Kind",
     "Names",
     "Numbers",
     "Operand",
+    "Operation",
+    "OperationList",
     "Point",
     "Portable",
     "Pyramid",
     "PyramidLike",
     "Ratio",
     "Space",
+    "SparseProduct",
     "Storage",
     "Symbolic",
     "Table",
@@ -204,6 +209,7 @@ __all__ = [
     "generators_of",
     "giorgilli",
     "holds_pyramid",
+    "homogeneous_sum",
     "hypot",
     "imag",
     "in_kind",

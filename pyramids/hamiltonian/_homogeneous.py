@@ -11,7 +11,6 @@ from ..algebra import (
     FLOAT,
     Array,
     Kind,
-    _fast,
     bare_as,
     bare_of,
     block,
@@ -21,6 +20,7 @@ from ..algebra import (
     degrees,
     exponents,
     giorgilli,
+    homogeneous_sum,
     in_kind,
     join,
     kind_of,
@@ -65,10 +65,8 @@ def bracket(df: Array, d: int, dg: Array, e: int, kind: Kind) -> Array:
         giorgilli(m, d + e - 2),
         count(m - 1, d + e - 2),
     )
-    if kind is FLOAT and (kernels := _fast.kernels(2 * F.shape[1] * G.shape[1])):
-        w = kernels.homogeneous_sum(F, G, left, right, terms, size)
-        if np.isfinite(w).all():  # otherwise NumPy does it again, and warns
-            return w
+    if (w := homogeneous_sum(F, G, left, right, terms, size)) is not None:
+        return w
     w = kind.zeros((size,))
     for A, B in [(F, G)] if kind.native else zip(F[:, None], G[:, None]):  # each as a sparse list of its nonzero terms
         rows, columns = (np.flatnonzero(X.astype(bool).any(axis=0)) for X in (A, B))

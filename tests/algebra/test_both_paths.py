@@ -111,6 +111,7 @@ def test_a_tiny_exponent_keeps_its_digits(on_both_paths):
 WITH_CUTS = [np.sqrt, np.log, np.log2, np.log10, np.arcsin, np.arccos, np.arctan, np.arcsinh, np.arccosh, np.arctanh]
 
 
+@pytest.mark.filterwarnings("ignore:.*lies on a branch cut:UserWarning")
 @pytest.mark.parametrize("f", [*WITH_CUTS, lambda u: u**0.3])
 @pytest.mark.parametrize("point", [complex(-2, 0), complex(2, 0), complex(2, -0.0), complex(0, 2), complex(-0.0, -2)])
 def test_on_a_cut_a_series_takes_the_side_that_its_value_takes(on_both_paths, f, point):

@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 from oracles import assert_close_by_degree, random_pyramid
 
 import pyramids as pyr
-from pyramids.algebra import _fast
 from pyramids.algebra._arrays._rules import RULES
-from pyramids.algebra._fast import _plans
+from pyramids.algebra._fast import _choice, _plans
 from pyramids.algebra._space._monomials import count
 from pyramids.flows._recording import _recorded, _right_side
 from pyramids.recipe import Tables
@@ -62,10 +61,25 @@ def test_functions_agree_alone_and_inside_a_right_side(on_both_paths, kernels, m
     recording = _recorded.Recording(pyr.code_list(F, 3), z)
     plain = _right_side.on_arrays(F, z)(z._c, 0.4)
     np.testing.assert_allclose(recording.with_numpy(z._c, 0.4), plain, rtol=1e-13, atol=1e-14)
-    monkeypatch.setattr(_fast, "loaded", kernels)
-    compiled = recording.compiled()
+    monkeypatch.setattr(_choice, "loaded", kernels)
+    compiled = recording.compiled() or False
     assert (compiled is False) == (name == "abs")  # its sign is watched, which only the NumPy path does
     assert_close_by_degree((compiled or recording.with_numpy)(z._c, 0.4), plain, z.exponents, 1e-13)
+
+
+@pytest.mark.parametrize("order", [2, 9])
+@pytest.mark.parametrize("rate_of_factor", [0, 1], ids=["sparse", "full"])
+@pytest.mark.parametrize("factor", [-2.0, 2.0])
+def test_a_recorded_product_keeps_the_side_of_the_cut(on_both_paths, order, rate_of_factor, factor):
+    """The value of z[0] z[1] is a zero, whose sign decides between pi and -pi."""
+    z = pyr.variables(3, order, at=(0.0, factor, -1.0))
+    F = lambda z, t: [np.arctan2(z[0] * z[1], z[2]), rate_of_factor, 1]
+
+    def angle():
+        recording = _recorded.Recording(pyr.code_list(F, 3), z)
+        return (recording.compiled() or recording.with_numpy)(z.coefficients, 0.0)[0, 0]
+
+    assert on_both_paths(angle) == [math.copysign(math.pi, factor)] * 2
 
 
 def test_evaluation_agrees(on_both_paths):

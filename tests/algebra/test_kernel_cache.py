@@ -18,7 +18,7 @@ JOB = """
 import math
 import numpy as np
 import pyramids as pyr
-from pyramids.algebra import _fast
+from pyramids.algebra._fast import _choice
 from pyramids.hamiltonian import normal_form
 {after_import}
 x, y = pyr.variables("x y", order=6)
@@ -28,7 +28,7 @@ assert ((x + np.arange(9)) ** 3).coefficient((1, 0)).tolist() == [3 * n * n for 
 assert math.isclose(np.exp(x + y).coefficient((2, 3)), 1 / 12)
 assert math.isclose(pyr.taylor_map(lambda z, t: [-z[0] ** 2], [1], (0, 1), 2).coefficients[0, 2], -1 / 8)
 normal_form((x * x + y * y) / 2 + x**4)
-kernels = [k for k in vars(_fast.loaded).values() if hasattr(k, "stats")] if _fast.loaded else []
+kernels = [k for k in vars(_choice.loaded).values() if hasattr(k, "stats")] if _choice.loaded else []
 print(bool(kernels), sum(bool(k.stats.cache_misses) for k in kernels if k.stats.cache_path))
 """
 
@@ -70,9 +70,8 @@ def test_a_sound_cache_is_used(copy):
 
 def test_renumbering_the_plans_renews_the_kernels_and_clears_out_the_old(copy):
     old = set(copy.cache.glob("*.nb[ic]"))
-    copy.edit(
-        "_plans.py", "ORDER, LENGTH, OUTER, WORK, DEGREES, STARTS,", "ORDER, LENGTH, OUTER, WORK, STARTS, DEGREES,"
-    )
+    copy.edit("_plans.py", "DEGREES = 4", "DEGREES = 5")
+    copy.edit("_plans.py", "STARTS = 5", "STARTS = 4")
     assert copy.job() == ("True 6", "")
     assert old and not any(path.exists() for path in old)
 
@@ -99,7 +98,10 @@ def test_a_kernel_follows_the_code_and_the_constants_that_it_draws_on(copy):
     assert copy.run(code)[0] == "202.0"
 
 
-@pytest.mark.parametrize("name", ["_compiled.py", "_lanes.py", "_jit.py"])
+KERNEL_FILES = ["_compiled.py", "_product_loops.py", "_polynomial_loops.py", "_interpreter.py"]
+
+
+@pytest.mark.parametrize("name", [*KERNEL_FILES, "_instructions.py", "_lanes.py", "_jit.py"])
 def test_the_kernels_take_no_code_from_outside_their_folder(name):
     tree = ast.parse((PACKAGE / "algebra" / "_fast" / name).read_text(encoding="utf-8"))
     outside = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and node.level > 1]
@@ -117,7 +119,7 @@ def zeros_in_the_machine_code(content):
     ids=["empty index", "cut data", "spoilt code"],
 )
 def test_a_damaged_cache_is_mended(copy, suffix, damage):
-    for path in copy.cache.glob(f"_compiled.batch_product*.{suffix}"):
+    for path in copy.cache.glob(f"_product_loops.batch_product*.{suffix}"):
         path.write_bytes(damage(path.read_bytes()))
     assert copy.job() == ("True 1", "")
     assert copy.job() == ("True 0", "")
@@ -135,7 +137,7 @@ def test_numpy_does_the_work_when_llvmlite_is_broken(copy, error):
 
 
 def test_numpy_does_the_work_when_the_cache_cannot_be_read(copy):
-    for path in list(copy.cache.glob("_compiled.homogeneous_sum*.nbi")):
+    for path in list(copy.cache.glob("_polynomial_loops.homogeneous_sum*.nbi")):
         path.unlink()
         path.mkdir()
     output, warnings = copy.job()
@@ -143,5 +145,5 @@ def test_numpy_does_the_work_when_the_cache_cannot_be_read(copy):
 
 
 def test_numpy_does_the_work_after_a_reinstall_under_a_running_program(copy):
-    output, warnings = copy.job(after_import="with open(_fast._plans.__file__, 'a') as file: file.write('# new')")
+    output, warnings = copy.job(after_import="with open(_choice.__file__, 'a') as file: file.write('# new')")
     assert output == "False 0" and "restart Python" in warnings

@@ -6,7 +6,7 @@ found again with mpmath numbers.
 
 import numpy as np
 
-from .._fast import _calls
+from .. import _fast
 from .._kinds import FLOAT, Kind, classify, join
 from .._space import Array, Space, broadcast
 from ._range import AT_RISK, function_at_risk, function_out_of_range, quotient_at_risk, quotient_out_of_range, wide_kind
@@ -19,7 +19,7 @@ MINUTE_EXPONENT = -5000  # 2 to this power is lost beside any float
 def quotient(u: Array, v: Array, space: Space, kind: Kind) -> Array:
     """The coefficients of u / v, where the value of v is not 0."""
     if kind is FLOAT and u.ndim == v.ndim == 1:
-        h = _calls.function("quotient", np.array([u, v]), space.m, space.p)
+        h = _fast.quotient(u, v, space)
         if h is not None and not quotient_at_risk(u, v, h):
             return h
     u, v = broadcast(u, v)
@@ -41,7 +41,7 @@ def elementary(name: str, u: Array, space: Space, kind: Kind, *more: Array, labe
     `more` holds a constant exponent or base. `label` is what an error calls the function, if not by its name.
     """
     if kind is FLOAT and u.ndim == 1:  # the commonest call, so with no step to spare
-        h = _calls.function(name, u, space.m, space.p, *map(np.ndarray.item, more))
+        h = _fast.function(name, RULES[name], u, space, *map(np.ndarray.item, more))
         if h is not None:
             if name not in AT_RISK or not AT_RISK[name](u.item(0), h.item(0)):
                 return h, kind

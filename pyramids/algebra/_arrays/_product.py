@@ -11,7 +11,6 @@ from math import prod
 import numpy as np
 
 from .. import _fast
-from .._fast import _calls
 from .._kinds import FLOAT, Kind
 from .._space import MAX_PAIRS, Array, Boxes, Space, broadcast, require_memory
 
@@ -20,15 +19,15 @@ CHUNK = 2**16  # products formed at a time, so that they stay in the processor's
 
 def product(U: Array, V: Array, space: Space, kind: Kind) -> Array:
     """W[k] = the sum over box k of U[j] V[k - j]: the recipe's PROD."""
-    if kind is FLOAT and _fast.loaded and U.ndim == V.ndim == 1:
-        w = _calls.single_product(U, V, space.m, space.p)
+    if kind is FLOAT and U.ndim == V.ndim == 1:
+        w = _fast.single_product(U, V, space)
         if w is not None:
             return w
     if U.shape != V.shape:
         U, V = broadcast(U, V)
         require_memory(U.size * U.itemsize, f"a product of shape {U.shape[:-1]}")
     if kind.native:
-        W = _calls.product(U, V, space.m, space.p, 0, space.p)
+        W = _fast.product(U, V, space, 0, space.p)
         if W is not None:
             return W
         if space.pairs <= CHUNK:
@@ -45,7 +44,7 @@ def product_degree(U: Array, V: Array, space: Space, d: int, kind: Kind) -> Arra
     if kind.native:
         if d == 0:
             return U[..., :1] * V[..., :1]
-        W = _calls.product(U, V, space.m, space.p, d, d)
+        W = _fast.product(U, V, space, d, d)
         if W is not None:
             return W
         if is_tabulated:

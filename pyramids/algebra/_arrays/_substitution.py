@@ -4,7 +4,7 @@ from math import prod
 
 import numpy as np
 
-from .._fast import _calls
+from .. import _fast
 from .._kinds import Kind
 from .._space import Array, Space, require_memory
 from ._product import product
@@ -15,7 +15,7 @@ BYTES_A_COEFFICIENT = 16  # as for a complex number
 
 def evaluate(c: Array, x: Array, space: Space, kind: Kind) -> Array:
     """The polynomials c, of shape (k, L), at the points x, of shape (m, n). Each monomial costs one product."""
-    values = _calls.evaluate(c, x, space.m, space.p)
+    values = _fast.evaluate(c, x, space)
     if values is not None:
         return values
     n = x.shape[1]

@@ -1,52 +1,31 @@
-"""The compiled path, used when Numba is installed. Nothing outside this folder knows of Numba.
+"""The compiled path, used when Numba is installed. Nothing outside this folder knows how it works.
 
-Loading the kernels takes about a second, and compiling them the first time much longer. So work starts on NumPy, and
-moves over once it has cost PATIENCE seconds. The environment variable PYRAMIDS_FAST overrides that: 0 never uses the
-kernels, and 1 uses them from the first call.
+Each call takes arrays and a space, and gives None where NumPy is to do the job.
+
+    _choice        whether NumPy or the kernels do a job
+    _calls         the calls on arrays: products, functions, evaluation
+    _operations    a list of operations, such as a right side, compiled into one call
+    _program       writes programs in the language of _instructions
+    _plans         the tables that steer a product
+    _compiled      the kernels, gathered from _product_loops, _interpreter and _polynomial_loops
+    _jit, _lanes   what the kernels need of Numba and LLVM
+    _cache         keeps a stale kernel from being loaded
+
+A new kernel goes into a file of loops and is named in `_compiled`. It gets one call here, which asks `_choice`.
 """
 
-import os
-import warnings
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
-from typing import Any
+from ._calls import evaluate, function, homogeneous_sum, product, quotient, single_product
+from ._operations import CompiledCall, Operation, OperationList, SparseProduct
 
-from . import _cache
-
-PATIENCE = 0.2
-
-_setting = os.environ.get("PYRAMIDS_FAST", "").lower()
-if _setting not in ("", "0", "1"):
-    raise ValueError(f"PYRAMIDS_FAST must be 0 or 1, or not set; got {_setting!r}")
-
-loaded: Any = None  # the module of kernels, once they are in use
-patience = {"": PATIENCE, "0": float("inf"), "1": 0.0}[_setting]
-
-
-def kernels(operations: float) -> Any:
-    """The kernels, or None if NumPy is to do this job of so many multiplications."""
-    global loaded, patience
-    if loaded is None:
-        patience -= 5e-6 + 4e-9 * operations  # roughly the time that NumPy takes
-        if patience <= 0:
-            try:
-                loaded = _load()
-            except Exception as error:  # a broken Numba or llvmlite can raise anything, and NumPy can do every job
-                patience = float("inf")
-                warnings.warn(
-                    f"the compiled kernels cannot be used, so NumPy does the work ({type(error).__name__}: {error}). "
-                    "Set PYRAMIDS_FAST=0 to do without them and without this warning.",
-                    stacklevel=2,
-                )
-            patience = float("inf")
-    return loaded
-
-
-def _load() -> ModuleType | None:
-    """The module of kernels, ready to run. None if Numba is not installed, or NUMBA_DISABLE_JIT has turned it off."""
-    if find_spec("numba") is None or import_module("numba").config.DISABLE_JIT:
-        return None
-    if _cache.digest_of_sources() != _cache.SOURCES_AT_IMPORT:
-        raise ImportError("pyramids has changed on disk since it was imported; restart Python")
-    return import_module("._compiled", __name__)
+__all__ = [
+    "CompiledCall",
+    "Operation",
+    "OperationList",
+    "SparseProduct",
+    "evaluate",
+    "function",
+    "homogeneous_sum",
+    "product",
+    "quotient",
+    "single_product",
+]

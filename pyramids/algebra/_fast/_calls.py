@@ -1,62 +1,94 @@
-"""The calls into the kernels. Each returns None where NumPy is to do the job instead.
+"""The calls on arrays of coefficients. Each returns None where NumPy is to do the job instead.
 
 That includes every result that is not finite, so that the warnings, the errors and the places of the NaNs are NumPy's.
+A call whose job NumPy does through `product` only looks whether the kernels are loaded: its cost is counted there.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from types import ModuleType
 
 import numpy as np
 
-from .. import _fast
-from .._space import Array, block, cached_table, children, count
-from ._plans import half_boxes, plan
-from ._program import function_program
+from .._space import Array, Space, block, cached_table, children, count
+from . import _choice
+from ._plans import best_plan, half_boxes
+from ._program import Program, Rule, Writer
 
-NOTHING = np.zeros(0)
+NO_CONSTANTS = np.zeros(0)
+
+# A batch gives each product a lane of its own, and always forms every degree. It pays within these limits.
+MAX_PAIRS_IN_BATCH = 100_000
+FEW_PRODUCTS = 3
+FEW_PARTIAL_PRODUCTS = 50
+
+MAX_EVALUATED_LENGTH = 10**6
 
 
 @lru_cache(maxsize=1024)
-def pairs(m: int, p: int) -> int:
+def _n_pairs(m: int, p: int) -> int:
+    """The multiplications in one product."""
     return count(2 * m, p)
 
 
-def plain(array: Array) -> Array:
+def _plain(array: Array) -> Array:
     """Contiguous and writable. The kernels take no other sort of array."""
     return array if array.flags.carray else np.array(array, order="C")
 
 
-def finite_or_none(array: Array) -> Array | None:
+def _rows(U: Array) -> Array:
+    """The series of an array of any shape, as the rows of a plain matrix."""
+    return _plain(U).reshape(-1, U.shape[-1])
+
+
+def _finite_or_none(array: Array) -> Array | None:
     return array if np.isfinite(array).all() else None
 
 
-def product(U: Array, V: Array, m: int, p: int, lo: int, hi: int) -> Array | None:
+def single_product(u: Array, v: Array, space: Space) -> Array | None:
+    """The product of two real series: the commonest call, so with no step to spare."""
+    kernels = _choice.loaded
+    if not kernels or not (plan := best_plan(space.m, space.p)):
+        return None
+    if not u.flags.carray:
+        u = u.copy()
+    if not v.flags.carray:
+        v = v.copy()
+    w = np.empty(len(u))
+    return w if kernels.product(u, v, w, 0, space.p, plan.table, plan.pairs) else None
+
+
+def product(U: Array, V: Array, space: Space, lo: int, hi: int) -> Array | None:
     """Degrees lo..hi of the product of two float or complex arrays of one shape."""
-    kernels = _fast.loaded or _fast.kernels((pairs(m, hi) - pairs(m, lo - 1)) * (U.size // U.shape[-1]))
-    if not kernels or not U.size or not plan(m, p):
+    m = space.m
+    kernels = _choice.loaded or _choice.kernels((_n_pairs(m, hi) - _n_pairs(m, lo - 1)) * (U.size // U.shape[-1]))
+    if not kernels or not U.size or not best_plan(m, space.p):
         return None
     if U.dtype.kind == "c":
-        return _complex_product(U, V, m, p, lo, hi)
-    W = _real_product(plain(U).reshape(-1, U.shape[-1]), plain(V).reshape(-1, V.shape[-1]), m, p, lo, hi)
+        return _complex_product(kernels, U, V, space, lo, hi)
+    W = _real_product(kernels, _rows(U), _rows(V), space, lo, hi)
     return None if W is None else W.reshape(*U.shape[:-1], -1)
 
 
-def _real_product(U: Array, V: Array, m: int, p: int, lo: int, hi: int) -> Array | None:
+def _real_product(kernels: ModuleType, U: Array, V: Array, space: Space, lo: int, hi: int) -> Array | None:
+    """Degrees lo..hi of the products of the rows of two matrices."""
+    m, p = space.m, space.p
     first, last = count(m, lo - 1), count(m, hi)
-    if len(U) > 3 and pairs(m, p) < 100_000 and (lo == 0 or len(U) > 50):
-        W = _fast.loaded.batch_product(U, V, *half_boxes(m, p))
+    few = FEW_PRODUCTS if lo == 0 else FEW_PARTIAL_PRODUCTS
+    if len(U) > few and space.pairs < MAX_PAIRS_IN_BATCH:
+        W = kernels.batch_product(U, V, *half_boxes(m, p))
         return W[:, first:last] if len(W) else None
-    W, tables = np.empty((len(U), last)), plan(m, p)
+    W, plan = np.empty((len(U), last)), best_plan(m, p)
     for u, v, w in zip(U, V, W):
-        if not _fast.loaded.product(u, v, w, lo, hi, *tables):
+        if not kernels.product(u, v, w, lo, hi, *plan):
             return None
     return W[:, first:]
 
 
-def _complex_product(U: Array, V: Array, m: int, p: int, lo: int, hi: int) -> Array | None:
+def _complex_product(kernels: ModuleType, U: Array, V: Array, space: Space, lo: int, hi: int) -> Array | None:
     """(a + i b) (c + i d) = (a c - b d) + i (a d + b c)"""
     a, b, c, d = U.real, U.imag, V.real, V.imag
     left, right = np.array([a, b, a, b], order="C"), np.array([c, d, d, c], order="C")
-    products = _real_product(left.reshape(-1, U.shape[-1]), right.reshape(-1, V.shape[-1]), m, p, lo, hi)
+    products = _real_product(kernels, _rows(left), _rows(right), space, lo, hi)
     if products is None:
         return None
     ac, bd, ad, bc = products.reshape(4, *U.shape[:-1], -1)
@@ -67,37 +99,72 @@ def _complex_product(U: Array, V: Array, m: int, p: int, lo: int, hi: int) -> Ar
     return W
 
 
-def single_product(u: Array, v: Array, m: int, p: int) -> Array | None:
-    """The same for two real series, with the kernels already loaded: the commonest call, so with no step to spare."""
-    if not (tables := plan(m, p)):
+_function_programs: dict[str, Program] = {}
+
+
+def function(name: str, rule: Rule, u: Array, space: Space, constant: float | None = None) -> Array | None:
+    """The elementary function with this name and rule, of one real series and perhaps a constant exponent or base."""
+    kernels = _choice.loaded
+    if not kernels:
         return None
-    w = np.empty(len(u))
-    u, v = u if u.flags.carray else u.copy(), v if v.flags.carray else v.copy()
-    return w if _fast.loaded.product(u, v, w, 0, p, *tables) else None
+    if name not in _function_programs:
+        writer = Writer(inputs=1)
+        constants = [] if constant is None else [writer.time]  # the constant comes in as the time
+        _function_programs[name] = writer.finished([writer.function(rule, *writer.inputs, *constants)])
+    return _run(kernels, _function_programs[name], _plain(u), space, 0.0 if constant is None else constant)
 
 
-def function(name: str, inputs: Array, m: int, p: int, constant: float = 0.0) -> Array | None:
-    """A function of the table of rules, or "quotient", of a real series, or of the two rows of `inputs`.
+@cache
+def _quotient_program() -> Program:
+    writer = Writer(inputs=2)
+    return writer.finished([writer.quotient(*writer.inputs)])
+
+
+def quotient(u: Array, v: Array, space: Space) -> Array | None:
+    """u / v, for two real series."""
+    kernels = _choice.loaded
+    return _run(kernels, _quotient_program(), np.concatenate([u, v]), space, 0.0) if kernels else None
+
+
+def _run(kernels: ModuleType, program: Program, inputs: Array, space: Space, t: float) -> Array | None:
+    """The one output of a program.
 
     Denormal numbers are left to NumPy too: their few digits depend on the order of the operations.
     """
-    if not _fast.loaded or not p or not (tables := plan(m, p)):
+    if not space.p or not (plan := best_plan(space.m, space.p)):
         return None
-    code, numbers = function_program(name)
-    result, inputs = np.empty(inputs.shape[-1]), plain(inputs).ravel()
-    finite = _fast.loaded.run_flat(code, numbers, inputs, constant, NOTHING, result, *tables)
-    return result if finite and not _fast.loaded.has_denormal(inputs, result) else None
+    result = np.empty(space.L)
+    finite = kernels.run(program.code, program.numbers, inputs, t, NO_CONSTANTS, result, plan.table, plan.pairs)
+    return result if finite and not kernels.has_denormal(inputs, result) else None
 
 
 @cached_table
-def _family(m: int, p: int) -> tuple[Array, Array]:
+def _family_tree(m: int, p: int) -> tuple[Array, Array]:
+    """For each monomial, the position of a parent, and the variable by which that is multiplied to give it."""
     parents, variables = np.zeros((2, count(m, p)), dtype=np.int32)
     for d in range(1, p + 1):
+        below, here = block(m, d - 1), block(m, d)
         for a, new, old in children(m, d):
-            parents[block(m, d)][new], variables[block(m, d)][new] = np.arange(old.start, old.stop) + count(m, d - 2), a
+            parents[here][new] = below.start + np.arange(old.start, old.stop)
+            variables[here][new] = a
     return parents, variables
 
 
-def evaluate(c: Array, x: Array, m: int, p: int) -> Array | None:
-    kernels = c.dtype == float and c.shape[1] < 10**6 and _fast.kernels(c.shape[1] * x.shape[1] / 3 + 500 * m * p)
-    return finite_or_none(kernels.evaluate(plain(c), plain(x), *_family(m, p))) if kernels else None
+def evaluate(c: Array, x: Array, space: Space) -> Array | None:
+    """The polynomials c, of shape (k, L), at the points x, of shape (m, n)."""
+    if c.dtype != float or space.L >= MAX_EVALUATED_LENGTH:
+        return None
+    arithmetic, overhead = space.L * x.shape[1] / 3, 500 * space.m * space.p  # NumPy's, counted in multiplications
+    if not (kernels := _choice.kernels(arithmetic + overhead)):
+        return None
+    return _finite_or_none(kernels.evaluate(_plain(c), _plain(x), *_family_tree(space.m, space.p)))
+
+
+def homogeneous_sum(F: Array, G: Array, left: Array, right: Array, terms: Array, size: int) -> Array | None:
+    """The `size` coefficients of the sum over c of F[c] G[c], whose rows are homogeneous polynomials.
+
+    `left` and `right` hold the partial sums of the exponents of their monomials, and `terms` is Giorgilli's table.
+    """
+    if F.dtype != float or not (kernels := _choice.kernels(2 * F.shape[1] * G.shape[1])):
+        return None
+    return _finite_or_none(kernels.homogeneous_sum(_plain(F), _plain(G), left, right, terms, size))

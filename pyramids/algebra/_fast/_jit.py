@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 from numba import njit, types
+from numba.core.dispatcher import Dispatcher
 
 from . import _cache
 
@@ -46,3 +47,13 @@ def kernel(*arguments: types.Type) -> Callable[[Function], Function]:
         return cast(Function, compiled)
 
     return decorate
+
+
+def without_type_checks(compiled: Callable[..., object]) -> Callable[..., object]:
+    """A kernel's machine code, called directly. Checking the types of eight arguments takes as long as a small job.
+
+    The caller must make sure that every array is contiguous and has the declared type of entry.
+    """
+    assert isinstance(compiled, Dispatcher)
+    (arguments,) = compiled.signatures
+    return compiled.get_overload(arguments)

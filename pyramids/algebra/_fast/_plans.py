@@ -1,36 +1,89 @@
-"""The tables that steer the compiled product. A plan is two flat arrays, so that a call has little to unpack.
+"""The tables that steer the compiled product. There are two sorts of plan.
 
-`pairs` holds the boxes as 16-bit positions i, j, i, j, ... `table` begins with a header, whose entries are named below;
-those from DEGREES on say where in `table` a further list begins.
+A plan of *half boxes* runs through the recipe's boxes, as PROD does. A *split* plan writes each monomial as an outer
+monomial times an inner one. It runs through the inner boxes only, and lays the outer monomials across the lanes.
 """
 
 from itertools import accumulate
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._space import MAX_PAIRS, Array, boxes, cached_table, count, degrees, product_positions, split
 
-ORDER, LENGTH, OUTER, WORK, DEGREES, STARTS, TARGETS, MIDDLES, INNER, BLOCKS, PLACES, SCATTERS = range(12)
+# The header of a plan's table. Four entries are numbers:
+ORDER = 0  # p
+LENGTH = 1  # L
+OUTER = 2  # how many variables are outer; 0 for half boxes
+WORK = 3  # how many floats of work space a product needs
+# The others say where in the table a list begins:
+DEGREES = 4  # the position of the first monomial of each degree
+STARTS = 5  # where each box begins among the pairs
+TARGETS = 6  # half boxes: the monomial that each box belongs to
+MIDDLES = 7  # half boxes: the monomial whose square is in each box
+INNER = 8  # split: the same as DEGREES, for the inner monomials
+BLOCKS = 9  # split: the fields below, for each outer degree
+PLACES = 10  # split: the position in a pyramid of each entry of each block
+SCATTERS = 11  # split: for each two outer degrees, the column into which each product of two columns falls
+HEADER_SIZE = 12
+
+# The fields of a block.
+COLUMNS = 0  # how many outer monomials it has
+PANEL_SIZE = 1
+OPERANDS_AT = 2  # where its panels begin in the work space
+RESULT_AT = 3  # where its part of the product begins in the work space
+PLACES_AT = 4  # where it begins in PLACES
+BLOCK_FIELDS = 5
+
+LANE_BITS = 3
+LANES = 2**LANE_BITS
+ROW = 2 * LANES  # a row of a panel holds LANES entries of u, and then the same entries of v
+
+MAX_HALVED_LENGTH = 2**15 - 1  # twice a position must fit in 16 bits
+MAX_SPLIT_LENGTH = 2**27  # places in the work space must fit in 32 bits
+CYCLES_WORTH_SPLITTING = 8000
 
 
-def _padded(n: int) -> int:
-    return -(-n // 8) * 8
+class Plan(NamedTuple):
+    """Two flat arrays, so that a call has little to unpack. `pairs` holds the boxes as positions i, j, i, j, ..."""
+
+    table: Array
+    pairs: Array
 
 
-def _joined(header: list[int], lists: dict[int, Any], pairs: Array) -> tuple[Array, Array]:
-    header, at = header + [0] * (12 - len(header)), 12
+def _packed(numbers: dict[int, int], lists: dict[int, ArrayLike], pairs: Array) -> Plan:
+    """The plan whose table is the header, followed by the lists."""
+    header, at = np.zeros(HEADER_SIZE, dtype=int), HEADER_SIZE
+    for name, number in numbers.items():
+        header[name] = number
     for name, values in lists.items():
-        header[name], at = at, at + len(values)
-    return np.concatenate([header, *lists.values()]).astype(np.int32), pairs.astype(np.uint16).ravel()
+        header[name] = at
+        at += np.size(values)
+    table = np.concatenate([header, *map(np.ravel, lists.values())])
+    return Plan(table.astype(np.int32), pairs.astype(np.uint16).ravel())
+
+
+def _degree_starts(m: int, p: int) -> list[int]:
+    return [count(m, d - 1) for d in range(p + 2)]
+
+
+def _groups(n: int, size: int) -> int:
+    """How many groups of a size it takes to hold n things."""
+    return (n + size - 1) // size
+
+
+def _degree_pairs(p: int) -> list[tuple[int, int]]:
+    """The degrees a >= b whose product survives."""
+    return [(a, b) for a in range(p + 1) for b in range(min(a, p - a) + 1)]
 
 
 def _can_halve(m: int, p: int) -> bool:
-    return count(2 * m, p) <= MAX_PAIRS and count(m, p) < 2**15 - 1
+    return count(2 * m, p) <= MAX_PAIRS and count(m, p) < MAX_HALVED_LENGTH
 
 
 @cached_table
-def half_boxes(m: int, p: int) -> Any:
+def half_boxes(m: int, p: int) -> Plan | tuple[()]:
     """Half of each box, since u[i] v[j] + u[j] v[i] covers the other half. Empty if the tables would be too large.
 
     Positions are doubled in `pairs`, because u and v are interleaved. Position L stands for zero: it pads a half to an
@@ -39,69 +92,96 @@ def half_boxes(m: int, p: int) -> Any:
     """
     if not _can_halve(m, p):
         return ()
-    (B, Brev, starts), L = boxes(m, p), count(m, p)
+    B, Brev, starts = boxes(m, p)
+    L = count(m, p)
     sizes = np.diff(starts)
     targets = np.lexsort((sizes, degrees(m, p)))
-    half = (sizes // 2)[targets]
-    begins = np.concatenate([[0], np.cumsum(half + half % 2)])
-    within = np.arange(half.sum()) - np.repeat(np.cumsum(half) - half, half)
-    source, pairs = np.repeat(starts[targets], half) + within, np.full((begins[-1], 2), L)
-    pairs[np.repeat(begins[:-1], half) + within] = np.column_stack([B[source], Brev[source]])
+    halves = (sizes // 2)[targets]
+    new_starts = np.concatenate([[0], np.cumsum(halves + halves % 2)])
+
+    within_box = np.arange(halves.sum()) - np.repeat(np.cumsum(halves) - halves, halves)
+    old_places = np.repeat(starts[targets], halves) + within_box
+    new_places = np.repeat(new_starts[:-1], halves) + within_box
+    pairs = np.full((new_starts[-1], 2), L)
+    pairs[new_places] = np.column_stack([B[old_places], Brev[old_places]])
     middles = np.where(sizes % 2, B[starts[:-1] + sizes // 2], L)[targets]
-    lists = {DEGREES: [count(m, d - 1) for d in range(p + 2)], STARTS: begins, TARGETS: targets, MIDDLES: middles}
-    return _joined([p, L, 0, 2 * L + 2], lists, 2 * pairs)
+
+    return _packed(
+        {ORDER: p, LENGTH: L, OUTER: 0, WORK: 2 * (L + 1)},
+        {DEGREES: _degree_starts(m, p), STARTS: new_starts, TARGETS: targets, MIDDLES: middles},
+        2 * pairs,
+    )
 
 
-def _split_cost(m: int, p: int, outer: int) -> float:
+def _scatters(outer: int, p: int) -> Array:
+    """The list SCATTERS. It begins with a square matrix, whose entry [a, b] says where the columns for a and b are."""
+    offsets = np.zeros((p + 1, p + 1), dtype=int)
+    columns, at = [], offsets.size
+    for a, b in _degree_pairs(p):
+        columns.append(product_positions(outer, b, a).ravel())
+        offsets[a, b] = at
+        at += columns[-1].size
+    return np.concatenate([offsets.ravel(), *columns])
+
+
+def _split_plan(m: int, p: int, outer: int) -> Plan:
+    """Each outer degree has a block, whose rows are the inner monomials. It is cut into panels of LANES columns.
+
+    The work space holds LANES spare floats, the panels of all blocks, their parts of the product, and a spare row.
+    """
+    inner, layout = m - outer, split(m, p, outer)
+    n_rows, n_columns = np.transpose([matrix.shape for matrix in layout])
+    panel_sizes = ROW * n_rows
+    block_sizes = [size * _groups(n, LANES) for size, n in zip(panel_sizes, n_columns)]
+    *operands_at, operands_end = accumulate(block_sizes, initial=LANES)
+    *places_at, L = accumulate(n_rows * n_columns, initial=0)
+
+    blocks = np.empty((p + 1, BLOCK_FIELDS), dtype=np.int64)
+    blocks[:, COLUMNS] = n_columns
+    blocks[:, PANEL_SIZE] = panel_sizes
+    blocks[:, OPERANDS_AT] = operands_at
+    blocks[:, RESULT_AT] = np.add(operands_end, places_at)
+    blocks[:, PLACES_AT] = places_at
+
+    B, Brev, starts = boxes(inner, p)
+    lists: dict[int, ArrayLike] = {
+        DEGREES: _degree_starts(m, p),
+        STARTS: starts,
+        INNER: _degree_starts(inner, p),
+        BLOCKS: blocks,
+        PLACES: np.concatenate([matrix.ravel() for matrix in layout]),
+        SCATTERS: _scatters(outer, p),
+    }
+    numbers = {ORDER: p, LENGTH: L, OUTER: outer, WORK: operands_end + L + ROW}
+    return _packed(numbers, lists, np.column_stack([B, Brev]))
+
+
+def _half_box_cycles(m: int, p: int) -> float:
+    """A rough count of processor cycles: 1 for each pair, and 8 for each box."""
+    return count(2 * m, p) + 8 * count(m, p) if _can_halve(m, p) else np.inf
+
+
+def _split_cycles(m: int, p: int, outer: int) -> float:
     """A rough count of processor cycles, with so many variables across the lanes."""
     inner = m - outer
     if not _can_halve(inner, p) or count(2 * outer, p) > MAX_PAIRS:
         return np.inf
-    cycles = 6.0 * count(m, p)
-    for a in range(p + 1):
-        for b in range(min(a, p - a) + 1):
-            wide, narrow, q = count(outer - 1, a), count(outer - 1, b), p - a - b
-            sums = _padded(wide) // 8 * -(-narrow // 2)
-            cycles += sums * (5 * count(2 * inner, q) + 15 * count(inner, q)) + 2.5 * wide * narrow * count(inner, q)
+    per_copy, per_pair, per_box, per_scatter = 6.0, 5, 15, 2.5
+    cycles = per_copy * count(m, p)
+    for a, b in _degree_pairs(p):
+        wide, narrow = count(outer - 1, a), count(outer - 1, b)
+        n_pairs, n_boxes = count(2 * inner, p - a - b), count(inner, p - a - b)
+        passes = _groups(wide, LANES) * _groups(narrow, 2)
+        cycles += passes * (per_pair * n_pairs + per_box * n_boxes) + per_scatter * wide * narrow * n_boxes
     return cycles
 
 
-def _split_plan(m: int, p: int, outer: int) -> Any:
-    """Each outer degree a has a block, whose rows are the inner monomials. It is cut into panels of 8 columns.
-
-    A row of a panel holds 8 entries of U and then 8 of V. BLOCKS has five entries for each a: its columns, the length
-    of a panel, and where it begins in the operands, in the result and in PLACES. SCATTERS has, for each (a, b), the
-    column into which each product of two columns falls.
-    """
-    inner, layout = m - outer, split(m, p, outer)
-    sizes = [len(matrix) * 2 * _padded(matrix.shape[1]) for matrix in layout]
-    operands, places = list(accumulate(sizes, initial=8)), [0, *accumulate(matrix.size for matrix in layout)]
-    blocks = [
-        (matrix.shape[1], 16 * len(matrix), operands[a], operands[-1] + places[a], places[a])
-        for a, matrix in enumerate(layout)
-    ]
-    offsets, scatters, at = np.zeros((p + 1, p + 1), dtype=int), [], (p + 1) ** 2
-    for a in range(p + 1):
-        for b in range(min(a, p - a) + 1):
-            scatters.append(product_positions(outer, b, a).ravel())
-            offsets[a, b], at = at, at + scatters[-1].size
-    B, Brev, starts = boxes(inner, p)
-    lists = {
-        DEGREES: [count(m, d - 1) for d in range(p + 2)],
-        STARTS: starts,
-        INNER: [count(inner, d - 1) for d in range(p + 2)],
-        BLOCKS: np.ravel(blocks),
-        PLACES: np.concatenate([matrix.ravel() for matrix in layout]),
-        SCATTERS: np.concatenate([offsets.ravel(), *scatters]),
-    }
-    return _joined([p, count(m, p), outer, operands[-1] + places[-1] + 16], lists, np.column_stack([B, Brev]))
-
-
 @cached_table
-def plan(m: int, p: int) -> Any:
-    """The plan that should be fastest for one product, or () if every plan is too large."""
-    costs = {0: 1.0 * count(2 * m, p) + 8 * count(m, p) if _can_halve(m, p) else np.inf}
-    if costs[0] > 8000 and count(m, p) < 2**27:
-        costs |= {outer: _split_cost(m, p, outer) for outer in range(max(1, m // 2 - 3), min(m, m // 2 + 4))}
-    outer = min(costs, key=lambda n: costs[n])
+def best_plan(m: int, p: int) -> Plan | tuple[()]:
+    """The plan that should be fastest for one product. Empty if every plan is too large."""
+    cycles = {0: _half_box_cycles(m, p)}
+    if cycles[0] > CYCLES_WORTH_SPLITTING and count(m, p) < MAX_SPLIT_LENGTH:
+        about_half = range(max(1, m // 2 - 3), min(m, m // 2 + 4))
+        cycles |= {outer: _split_cycles(m, p, outer) for outer in about_half}
+    outer = min(cycles, key=cycles.__getitem__)
     return _split_plan(m, p, outer) if outer else half_boxes(m, p)

@@ -1,120 +1,224 @@
-"""Programs for the compiled interpreter, so that a whole function, or a whole right side, costs one call.
+"""Writing programs for the compiled interpreter, so that a whole function, or a whole right side, costs one call.
 
-A register is a row of L coefficients that starts as zero. A plain number is a register of which only the first entry is
-used. The inputs come first, then the time, then the constant series.
+Each method of `Writer` adds instructions, and returns the register that will hold their result.
 """
 
-from functools import cache
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._space import Array, count, degrees, exponents, positions
+from .._space import Array
+from ._instructions import (
+    ABSENT,
+    FIRST,
+    FUNCTION,
+    HEADER_SIZE,
+    INSTRUCTION_SIZE,
+    LEFT,
+    N_EQUATIONS,
+    N_INSTRUCTIONS,
+    N_OUTPUTS,
+    N_REGISTERS,
+    OPCODE,
+    PLACE,
+    REGISTER_C,
+    REGISTER_EX,
+    REGISTER_V,
+    REGISTER_W,
+    RIGHT,
+    SECOND,
+    TARGET,
+    TERM_SIZE,
+    TERMS_BEGIN,
+    TERMS_END,
+    Function,
+    Opcode,
+)
 
-# An instruction is (operation, target, a, b, c, d), with one float beside it.
-NUMBER, VALUE, SUM, SCALE, PRODUCT, SPARSE, QUOTIENT, SOLVE, EQUATION = range(9)
-FUNCTIONS = ["add", "sub", "mul", "div", "power", "arctan2", "sign", "sqrt", "cbrt", "exp", "exp2", "expm1", "log"]
-FUNCTIONS += ["log2", "log10", "log1p", "sin", "cos", "tan", "sinh", "cosh", "tanh", "arcsin", "arccos", "arctan"]
-FUNCTIONS += ["arcsinh", "arccosh", "arctanh", "erf", "erfc", "copy"]
+# Only an instruction that writes a whole row can take over a register that has been used before.
+WRITES_WHOLE_ROW = (Opcode.SUM, Opcode.SCALE, Opcode.PRODUCT)
 
 
-def sparse_pairs(c: Array, m: int, p: int) -> Array:
-    """The rows i, j, k such that monomial i times monomial j is monomial k, for the few i at which c is not zero."""
-    GAMMA, rows = exponents(m, p), [np.zeros((3, 0), dtype=np.intp)]
-    for i in np.flatnonzero(c):
-        n = count(m, p - degrees(m, p)[i])
-        rows.append(np.array([np.full(n, i), np.arange(n), positions(GAMMA[:n] + GAMMA[i])]))
-    return np.concatenate(rows, axis=1)
+class Rule(Protocol):
+    """An elementary function, as differential equations and the values that their unknowns start from."""
+
+    @property
+    def equations(self) -> Sequence[tuple[str | None, str, Fraction, str | None, str | None, str]]:
+        """The letters and the number of each equation  w h' = number c v x',  in that order."""
+
+    @property
+    def start(self) -> Callable[..., Mapping[str, Value]]:
+        """The value of each letter, from the functions of numbers and the values of the arguments."""
 
 
-def _operator(name: str, reflected: bool = False) -> Any:
-    return lambda x, y: x.program.value(name, *((y, x) if reflected else (x, y)))
+class Program(NamedTuple):
+    """A finished program, as the interpreter takes it."""
+
+    code: Array
+    numbers: Array
 
 
 class Value:
-    """The first entry of a register. Arithmetic on it writes instructions, so the table of rules can be run on it."""
+    """The first entry of a register. Arithmetic on it writes instructions, so the start of a rule can be run on it."""
 
-    def __init__(self, program: "Program", register: int) -> None:
-        self.program, self.register = program, register
+    def __init__(self, writer: Writer, register: int) -> None:
+        self.writer, self.register = writer, register
 
-    __add__, __sub__, __mul__, __truediv__, __pow__ = map(_operator, ("add", "sub", "mul", "div", "power"))
-    __radd__, __rsub__, __rmul__, __rtruediv__ = (_operator(name, True) for name in ("add", "sub", "mul", "div"))
+    def __add__(self, other: Value | float) -> Value:
+        return _apply(self.writer, "add", self, other)
 
-    def __neg__(self) -> "Value":
-        return self.program.value("mul", -1, self)
+    def __radd__(self, other: float) -> Value:
+        return _apply(self.writer, "add", other, self)
+
+    def __sub__(self, other: Value | float) -> Value:
+        return _apply(self.writer, "sub", self, other)
+
+    def __rsub__(self, other: float) -> Value:
+        return _apply(self.writer, "sub", other, self)
+
+    def __mul__(self, other: Value | float) -> Value:
+        return _apply(self.writer, "mul", self, other)
+
+    def __rmul__(self, other: float) -> Value:
+        return _apply(self.writer, "mul", other, self)
+
+    def __truediv__(self, other: Value | float) -> Value:
+        return _apply(self.writer, "div", self, other)
+
+    def __rtruediv__(self, other: float) -> Value:
+        return _apply(self.writer, "div", other, self)
+
+    def __pow__(self, other: Value | float) -> Value:
+        return _apply(self.writer, "power", self, other)
+
+    def __neg__(self) -> Value:
+        return -1 * self
 
 
-class _Functions:
+def _apply(writer: Writer, name: str, *arguments: Value | float) -> Value:
+    """A function of values and of numbers that are known already."""
+    registers = [x.register if isinstance(x, Value) else writer.number(x) for x in arguments]
+    return Value(writer, writer.value(name, *registers))
+
+
+class _FunctionsOfValues:
+    """Stands in for a kind's functions of numbers, which the start of a rule calls."""
+
     exact, pi = False, np.pi
 
-    def __init__(self, program: "Program") -> None:
-        self.program = program
+    def __init__(self, writer: Writer) -> None:
+        self.writer = writer
 
-    def __getattr__(self, name: str) -> Any:
-        return lambda *args: self.program.value(name, *args)
+    def __getattr__(self, name: str) -> Callable[..., Value]:
+        return partial(_apply, self.writer, name)
 
     def root(self, square: Value, branch: Value) -> Value:
         return self.sqrt(square)
 
 
-class Program:
+def is_function_of_numbers(name: str) -> bool:
+    """Whether `Writer.value` knows the name."""
+    return name.upper() in Function.__members__
+
+
+class Writer:
+    """A program in the making, for so many input series and constant series."""
+
     def __init__(self, inputs: int, constants: int = 0) -> None:
-        self.time, self.registers = inputs, inputs + 1 + constants
-        self.rows: list[tuple[int, ...]] = []
-        self.numbers: list[float] = []
-        self.tail: list[int] = []
-        self.free: list[int] = []  # registers that are no longer needed
+        self.inputs = range(inputs)
+        self.time = inputs
+        self.constants = range(self.time + 1, self.time + 1 + constants)
+        self.n_registers = self.constants.stop
+        self._instructions: list[int] = []
+        self._numbers: list[float] = []
+        self._terms: list[int] = []
+        self._released: list[int] = []
 
-    def _new(self) -> int:
-        self.registers += 1
-        return self.registers - 1
+    def _new_register(self) -> int:
+        self.n_registers += 1
+        return self.n_registers - 1
 
-    def emit(self, operation: int, *operands: int, number: float = 0.0, target: int | None = None) -> int:
-        if target is None:  # only an operation that writes a whole row can take over a used one
-            target = self.free.pop() if self.free and operation in (SUM, SCALE, PRODUCT) else self._new()
-        self.rows.append((operation, target, *operands, *[0] * (4 - len(operands))))
-        self.numbers.append(number)
+    def _write(self, opcode: Opcode, fields: dict[int, int], number: float = 0.0) -> int:
+        """Add an instruction, and return its target. Unless the fields name one, a register is found for that."""
+        if TARGET in fields:
+            target = fields[TARGET]
+        elif self._released and opcode in WRITES_WHOLE_ROW:
+            target = self._released.pop()
+        else:
+            target = self._new_register()
+        instruction = [0] * INSTRUCTION_SIZE
+        instruction[OPCODE], instruction[TARGET] = int(opcode), target
+        for field, content in fields.items():
+            instruction[field] = content
+        self._instructions += instruction
+        self._numbers.append(number)
         return target
 
-    def value(self, name: str, *args: Any) -> Value:
+    def release(self, register: int) -> None:
+        """Let later instructions write over a register that is no longer needed."""
+        self._released.append(register)
+
+    def number(self, x: float) -> int:
+        return self._write(Opcode.NUMBER, {}, x)
+
+    def value(self, name: str, u: int, v: int | None = None) -> int:
         """A function of the first entries of one or two registers."""
-        a, *b = (x.register if isinstance(x, Value) else self.emit(NUMBER, number=x) for x in args)
-        return Value(self, self.emit(VALUE, a, b[0] if b else a, FUNCTIONS.index(name)))
+        return self._write(Opcode.VALUE, {FIRST: u, SECOND: u if v is None else v, FUNCTION: Function[name.upper()]})
 
-    def sparse(self, a: int, b: int, pairs: Array) -> int:
-        start = len(self.tail)
-        self.tail += pairs.T.ravel().tolist()
-        return self.emit(SPARSE, a, b, start, len(self.tail))
+    def add(self, u: int, v: int) -> int:
+        return self._write(Opcode.SUM, {FIRST: u, SECOND: v}, 1.0)
 
-    def function(self, name: str, u: int, *more: int) -> int:
-        """A function of the table of rules. Each unknown takes two registers in a row: h, and then Eh."""
-        from .._arrays import RULES
+    def subtract(self, u: int, v: int) -> int:
+        return self._write(Opcode.SUM, {FIRST: u, SECOND: v}, -1.0)
 
-        rule = RULES[name]
-        start = rule.start(_Functions(self), *(Value(self, register) for register in (u, *more)))
-        place = {}
-        for letter, value in start.items():
-            place[letter] = self.value("copy", value).register
-            self._new()
-        Eu = self.emit(SOLVE, u, len(rule.equations))
-        place["u"] = u
-        for w, h, number, constant, v, x in rule.equations:
-            others = [place[letter] if letter else -1 for letter in (w, v, constant)]
-            self.emit(EQUATION, Eu if x == "u" else place[x] + 1, *others, number=float(number), target=place[h])
-        return place["h"]
+    def scale(self, u: int, factor: int) -> int:
+        """A series times the first entry of a register."""
+        return self._write(Opcode.SCALE, {FIRST: u, SECOND: factor})
 
-    def finished(self, outputs: list[int]) -> tuple[Array, Array]:
-        """The integers and the floats. The integers are three counts, the instructions, the outputs and the pairs."""
-        counts = [self.registers, len(self.rows), len(outputs)]
-        return np.array([*counts, *np.ravel(self.rows), *outputs, *self.tail], dtype=np.int32), np.array(
-            self.numbers, float
-        )
+    def product(self, u: int, v: int) -> int:
+        return self._write(Opcode.PRODUCT, {FIRST: u, SECOND: v})
 
+    def sparse_product(self, u: int, v: int, left: Array, right: Array, places: Array) -> int:
+        """The product in which only the terms u[left] v[right] count, each at its place."""
+        terms = np.empty((len(places), TERM_SIZE), dtype=int)
+        terms[:, LEFT], terms[:, RIGHT], terms[:, PLACE] = left, right, places
+        begin = len(self._terms)
+        self._terms += terms.ravel().tolist()
+        return self._write(Opcode.SPARSE, {FIRST: u, SECOND: v, TERMS_BEGIN: begin, TERMS_END: len(self._terms)})
 
-@cache
-def function_program(name: str) -> tuple[Array, Array]:
-    """The program for one function, or for "quotient". A constant exponent or base comes in as the time."""
-    program = Program(2 if name == "quotient" else 1)
-    if name == "quotient":
-        return program.finished([program.emit(QUOTIENT, 0, 1)])
-    return program.finished([program.function(name, 0, *[program.time] * (name in ("power", "exponential")))])
+    def quotient(self, u: int, v: int) -> int:
+        return self._write(Opcode.QUOTIENT, {FIRST: u, SECOND: v})
+
+    def function(self, rule: Rule, u: int, *constants: int) -> int:
+        """An elementary function of the series u, and perhaps of a constant exponent or base."""
+        arguments = [Value(self, register) for register in (u, *constants)]
+        series: dict[str | None, int] = {None: ABSENT, "u": u}
+        euler = {}
+        for letter, value in rule.start(_FunctionsOfValues(self), *arguments).items():
+            series[letter] = self.value("copy", value.register)
+            euler[letter] = self._new_register()  # the very next, which is where the interpreter looks for it
+        euler["u"] = self._write(Opcode.SOLVE, {FIRST: u, N_EQUATIONS: len(rule.equations)})
+        for w, h, number, c, v, x in rule.equations:
+            fields = {
+                TARGET: series[h],
+                REGISTER_W: series[w],
+                REGISTER_C: series[c],
+                REGISTER_V: series[v],
+                REGISTER_EX: euler[x],
+            }
+            self._write(Opcode.EQUATION, fields, float(number))
+        return series["h"]
+
+    def finished(self, outputs: list[int]) -> Program:
+        """The program that gives the contents of these registers."""
+        header = [0] * HEADER_SIZE
+        header[N_REGISTERS] = self.n_registers
+        header[N_INSTRUCTIONS] = len(self._numbers)
+        header[N_OUTPUTS] = len(outputs)
+        code = header + self._instructions + outputs + self._terms
+        return Program(np.array(code, dtype=np.int32), np.array(self._numbers, dtype=float))

@@ -1,8 +1,8 @@
 """The right side F: the forms that users give it in, its code list, and its series in time."""
 
+from ._accelerated import Accelerated
 from ._code_list import CodeList, code_list, record
 from ._faithful import faithful_code, probe_times, require_complex_parts_kept, require_faithful
-from ._recorded import Accelerated
 from ._right_side import (
     became_complex,
     bind,
