@@ -12,12 +12,13 @@ LOST = 1e-3  # a degree with a relative error beyond this has lost its digits
 
 def _relative_errors(chi: Pyramid, action: Pyramid, integral: Pyramid) -> dict[int, float]:
     """Degree d of the integral holds {chi_d, action}, and keeps its rounding error however much of it cancels."""
-    m, errors = len(chi.names), {}
+    m, bits = len(chi.names), kind_of(chi).bits
     curvature = abs(action.hessian().diagonal())
+    errors = {}
     for d, (generator, part) in enumerate(zip(parts_of(chi), parts_of(integral))):
         if d > 2 and (size := abs(part).max()):
             largest_term = (abs(generator) * (powers(m, d) @ curvature)).max()
-            errors[d] = d * math.ldexp(largest_term / size, -kind_of(chi).bits)  # each lower degree adds its own
+            errors[d] = d * math.ldexp(largest_term / size, -bits)  # each lower degree adds its own
     return errors
 
 

@@ -1,9 +1,11 @@
 """Whether the origin is an equilibrium: linear terms are refused, unless they are only rounding errors."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..algebra import Array, Pyramid, kind_of
-from ._sizes import logs, rounding
+from ._sizes import MARGIN, logs, rounding
 
 
 def _negligible_by_degree(H: Pyramid, slope: Array, A: Array, units: Array) -> list[bool]:
@@ -15,7 +17,7 @@ def _negligible_by_degree(H: Pyramid, slope: Array, A: Array, units: Array) -> l
     units = logs(units)
     stiffness = (units[:, None] + logs(A) + units).max(axis=1)
     shift = (logs(slope) + units - stiffness).max()
-    reach = shift - logs(np.array([16 * rounding(kind_of(H))]))[0]
+    reach = shift - logs(np.array([MARGIN * rounding(kind_of(H))]))[0]
     J, c = H.exponents, logs(H.coefficients)
     degrees = J.sum(axis=1)
     softest = np.where(J > 0, stiffness, np.inf).min(axis=1)

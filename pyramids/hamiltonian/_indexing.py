@@ -24,10 +24,13 @@ class Indexing:
         self.n, self.signed = whole(n, "the number of entries", least=1), signed
 
     def _count(self, n: int, s: int) -> int:
-        """With signs: choose i entries to be nonzero, then their sizes, then their signs."""
+        """The number of vectors of n entries with length s or less."""
         if s < 0:
             return 0
-        return sum(comb(n, i) * comb(s, i) * 2**i for i in range(min(n, s) + 1)) if self.signed else comb(n + s, n)
+        if not self.signed:
+            return comb(n + s, n)
+        # Choose i entries to be nonzero, then their sizes, then their signs.
+        return sum(comb(n, i) * comb(s, i) * 2**i for i in range(min(n, s) + 1))
 
     def N(self, s: int) -> int:
         """The N table: the number of vectors of length s or less."""
@@ -39,15 +42,21 @@ class Indexing:
 
     def _ahead(self, n: int, s: int, t: int, negative: bool) -> int:
         """What a first entry adds to the index of its tail, for a vector of length s with a tail of length t."""
-        return self._count(n, s - 1) + (self._count(n - 1, t - 1 + negative) if self.signed else 0)
+        shorter = self._count(n, s - 1)
+        if not self.signed:
+            return shorter
+        return shorter + self._count(n - 1, t if negative else t - 1)
 
     def index(self, k: Sequence[int]) -> int:
         """The number of vectors that come before k."""
         if len(k) != self.n or not all(isinstance(x, Integral) and (self.signed or x >= 0) for x in k):
             raise ValueError(f"expected {self.n} whole numbers{'' if self.signed else ', none negative'}; got {k!r}")
-        total, t = 0, 0
+        total, t = 0, 0  # the index and the length of the tail, which grows from the last entry to the whole vector
         for n, x in enumerate(map(int, reversed(k)), start=1):
-            total += (x < 0) + self._count(1, abs(x) - 1) if n == 1 else self._ahead(n, t + abs(x), t, x < 0)
+            if n == 1:
+                total += self._count(1, abs(x) - 1) + (x < 0)
+            else:
+                total += self._ahead(n, t + abs(x), t, x < 0)
             t += abs(x)
         return total
 
@@ -58,7 +67,10 @@ class Indexing:
             high *= 2
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if weight * self._count(n, middle) <= i else (low, middle)
+            if weight * self._count(n, middle) <= i:
+                low = middle
+            else:
+                high = middle
         return high
 
     def vector(self, index: int) -> tuple[int, ...]:

@@ -1,16 +1,32 @@
 """Poisson brackets, Lie series and the Lie transform. L_chi f stands for {chi, f}."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import overload
 
 import numpy as np
 
-from ..algebra import Array, Kind, common_space, count, gather, in_kind, join, kind_of, space_of
+from ..algebra import (
+    Array,
+    Kind,
+    Pyramid,
+    PyramidLike,
+    common_space,
+    count,
+    gather,
+    in_kind,
+    join,
+    kind_of,
+    space_of,
+    with_bare,
+)
 from ._homogeneous import bracket, gradient, parts_of
-from ._poisson import PoissonSeries
-from ._sizes import LEAST_LOG, log_size, require_floats
+from ._poisson import PoissonSeries, series_bracket
+from ._sizes import LEAST_LOG, any_nonzero, log_size, require_floats
 
 
-def canonical(u: Any, what: str) -> Any:
+def canonical(u: PyramidLike, what: str) -> Pyramid:
     """u as one pyramid in an even number of variables."""
     u = gather(u)
     if u.shape:
@@ -20,20 +36,59 @@ def canonical(u: Any, what: str) -> Any:
     return u
 
 
-def _together(f: Any, g: Any) -> tuple[Any, Any, int, list[int]]:
-    """Both in one kind, the order through which their bracket is known, and the lowest degree of each past 0."""
-    top, kind = common_space(space_of(f), space_of(g)).p, join(kind_of(f), kind_of(g))
-    lowest = [
-        next((d for d, part in enumerate(parts_of(u)) if d and part.astype(bool).any()), u.order + 1) for u in (f, g)
-    ]
-    return in_kind(f, kind), in_kind(g, kind), min(top, f.order + lowest[1] - 2, g.order + lowest[0] - 2), lowest
+def _in_one_kind(f: Pyramid, g: Pyramid) -> tuple[Pyramid, Pyramid]:
+    """Both in the kind that holds them. They must be in the same variables."""
+    common_space(space_of(f), space_of(g))
+    kind = join(kind_of(f), kind_of(g))
+    return in_kind(f, kind), in_kind(g, kind)
 
 
-def _each(function: Any, u: Any) -> Any:
-    return gather([function(entry) for entry in u.reshape(-1)]).reshape(u.shape)
+def _lowest_degree(u: Pyramid) -> int:
+    """The first degree past 0 in which u has a term, or may have one."""
+    for d, part in enumerate(parts_of(u)):
+        if d and any_nonzero(part):
+            return d
+    return u.order + 1
 
 
-def poisson_bracket(f: Any, g: Any) -> Any:
+def _gradients(u: Pyramid, top: int) -> list[Array | None]:
+    """The gradient of each degree of u, through the degree `top` if u has it."""
+    return [gradient(part, len(u.names), d) for d, part in enumerate(parts_of(u)[: top + 1])]
+
+
+def _from_parts(parts: list[Array], like: Pyramid) -> Pyramid:
+    """The pyramid with these degrees 0, 1, ..., in the variables and the kind of another."""
+    return with_bare(like.truncate(len(parts) - 1), np.concatenate(parts))
+
+
+def _bracket_of_pyramids(f: Pyramid, g: Pyramid) -> Pyramid:
+    """Degree d of f and degree e of g give degree d + e - 2 of {f, g}."""
+    lowest_f, lowest_g = _lowest_degree(f), _lowest_degree(g)
+    f, g = _in_one_kind(f, g)
+    order = min(f.order, g.order, f.order + lowest_g - 2, g.order + lowest_f - 2)
+    if order < 0:
+        raise ValueError("these pyramids do not know the derivatives that their bracket needs. Use a higher order.")
+    m, kind = len(f.names), kind_of(f)
+    df, dg = _gradients(f, order + 1), _gradients(g, order + 1)
+    parts = [kind.zeros((count(m - 1, d),)) for d in range(order + 1)]
+    for d, left in enumerate(df):
+        for e, right in enumerate(dg):
+            if left is not None and right is not None and d + e - 2 <= order:
+                parts[d + e - 2] += bracket(left, d, right, e, kind)
+    for d, part in enumerate(parts):
+        require_floats(part, d, expected=-np.inf)
+    return _from_parts([kind.tidy(part) for part in parts], f)
+
+
+@overload
+def poisson_bracket(f: PoissonSeries, g: PoissonSeries | PyramidLike) -> PoissonSeries: ...
+@overload
+def poisson_bracket(f: Pyramid, g: Pyramid) -> Pyramid: ...
+@overload
+def poisson_bracket(f: PyramidLike, g: PoissonSeries) -> PoissonSeries: ...
+@overload
+def poisson_bracket(f: PyramidLike, g: PyramidLike) -> Pyramid: ...
+def poisson_bracket(f: PoissonSeries | PyramidLike, g: PoissonSeries | PyramidLike) -> PoissonSeries | Pyramid:
     """{f, g}, for pyramids in q1..qn, p1..pn, or for Poisson series.
 
     For vectors it is the table of the brackets of their entries.
@@ -44,36 +99,26 @@ def poisson_bracket(f: Any, g: Any) -> Any:
     >>> poisson_bracket(q**3, p**2)
     6 q^2 p + O(|q, p|^4)
     """
-    if isinstance(f, PoissonSeries) or isinstance(g, PoissonSeries):
-        zero = 0 * (f if isinstance(f, PoissonSeries) else g)
-        return (zero + f)._bracket(zero + g)
+    for series in (f, g):
+        if isinstance(series, PoissonSeries):
+            zero = 0 * series  # adding it makes a series of anything
+            return series_bracket(zero + f, zero + g)
     f, g = gather(f), gather(g)
     if f.shape or g.shape:
-        rows = [poisson_bracket(u, v) for u in f.reshape(-1) for v in g.reshape(-1)]
-        return gather(rows).reshape(f.shape + g.shape)
-    f, g, order, _ = _together(canonical(f, "a Poisson bracket"), g)
-    if order < 0:
-        raise ValueError("these pyramids do not know the derivatives that their bracket needs. Use a higher order.")
-    m, kind = len(f.names), kind_of(f)
-    df, dg = ([gradient(part, m, d) for d, part in enumerate(parts_of(u)[: order + 2])] for u in (f, g))
-    parts = [kind.zeros((count(m - 1, d),)) for d in range(order + 1)]
-    for d, left in enumerate(df):
-        for e, right in enumerate(dg[: order + 3 - d]):
-            if left is not None and right is not None:
-                parts[d + e - 2] += bracket(left, d, right, e, kind)
-    for d, part in enumerate(parts):
-        require_floats(part, d, expected=-np.inf)
-    return f._at_order(kind.tidy(np.concatenate(parts)), order)
+        table = [poisson_bracket(u, v) for u in f.reshape(-1) for v in g.reshape(-1)]
+        return gather(table).reshape(f.shape + g.shape)
+    return _bracket_of_pyramids(canonical(f, "a Poisson bracket"), g)
 
 
-def _generator(chi: Any) -> Any:
+def _generator(chi: PyramidLike) -> Pyramid:
+    """One generator, from itself or from the list of its degrees."""
     chi = canonical(gather(chi).sum(), "a generator")
-    if any(part.astype(bool).any() for part in parts_of(chi)[1:3]):
+    if _lowest_degree(chi) <= min(2, chi.order):
         raise ValueError("a generator must have no linear or quadratic terms, or its series would never end")
     return chi
 
 
-def lie_series(chi: Any, f: Any) -> Any:
+def lie_series(chi: PyramidLike, f: PyramidLike) -> Pyramid:
     """exp(L_chi) f = f + {chi, f} + {chi, {chi, f}} / 2 + ..., for a generator chi that begins at degree 3.
 
     It is f after the flow of the Hamiltonian chi has run for the time -1.
@@ -112,7 +157,8 @@ class Triangle:
         for d, row in self.rows.items():
             s, total = degree - d, self.kind.zeros((count(self.m - 1, degree),))
             for j in range(1, s + 1):
-                if (dchi := self.generators.get(j)) is not None and (earlier := row[s - j]) is not None:
+                dchi, earlier = self.generators.get(j), row[s - j]
+                if dchi is not None and earlier is not None:
                     total += bracket(dchi, j + 2, earlier, degree - j, self.kind) * j
                     if self.kind.native and expected < LEAST_LOG:
                         expected = max(expected, log_size(dchi) + log_size(earlier))
@@ -121,11 +167,13 @@ class Triangle:
         return terms
 
     def extend(self, terms: dict[int, Array], degree: int) -> None:
+        """Take in the finished terms of this degree, one for each row."""
         for d, term in terms.items():
             self.rows[d].append(gradient(term, self.m, degree))
 
 
-def degrees_up_to(first: int, last: int, progress: bool, what: str) -> Any:
+def degrees_up_to(first: int, last: int, progress: bool, what: str) -> Iterable[int]:
+    """The degrees from first to last, with a progress bar if one is wanted."""
     if not progress:
         return range(first, last + 1)
     from tqdm import tqdm
@@ -133,7 +181,7 @@ def degrees_up_to(first: int, last: int, progress: bool, what: str) -> Any:
     return tqdm(range(first, last + 1), desc=what, unit="degree")
 
 
-def lie_transform(chi: Any, f: Any, inverse: bool = False, *, progress: bool = False) -> Any:
+def lie_transform(chi: PyramidLike, f: PyramidLike, inverse: bool = False, *, progress: bool = False) -> Pyramid:
     """T_chi f, or its inverse. It keeps products and brackets, so it is a canonical change of variables.
 
     `chi` is the list of the generators chi_1, chi_2, ..., of degrees 3, 4, ..., or their sum. T_chi is the sum of E_s,
@@ -145,16 +193,19 @@ def lie_transform(chi: Any, f: Any, inverse: bool = False, *, progress: bool = F
     """
     chi, f = _generator(chi), gather(f)
     if f.shape:
-        return _each(lambda u: lie_transform(chi, u, inverse, progress=progress), f)
-    chi, f, _, lowest = _together(chi, f)
-    m, order = len(f.names), min(f.order, chi.order, max(0, chi.order + lowest[1] - 2))
-    table, parts = Triangle(m, kind_of(f)), parts_of(f)[: order + 1]
-    table.generators = {d - 2: gradient(part, m, d) for d, part in enumerate(parts_of(chi))}
+        entries = [lie_transform(chi, u, inverse, progress=progress) for u in f.reshape(-1)]
+        return gather(entries).reshape(f.shape)
+    order = min(f.order, chi.order, max(0, chi.order + _lowest_degree(f) - 2))
+    chi, f = _in_one_kind(chi, f)
+    kind, parts = kind_of(f), parts_of(f)[: order + 1]
+    table = Triangle(len(f.names), kind)
+    table.generators = {d - 2: dchi for d, dchi in enumerate(_gradients(chi, chi.order))}
+    # Degree d of g = T_chi f reads   g_d = f_d + (the terms from lower degrees of f).   The inverse solves it for f_d.
     for d in degrees_up_to(1, order, progress, "Lie transform"):
         given, terms = parts[d], table.terms(d, parts[d])
         for term in terms.values():
             parts[d] = parts[d] - term if inverse else parts[d] + term
         table.extend(terms, d)
-        parts[d] = kind_of(f).tidy(parts[d])
+        parts[d] = kind.tidy(parts[d])
         table.begin(parts[d] if inverse else given, d)
-    return f._at_order(np.concatenate(parts), order)
+    return _from_parts(parts, f)

@@ -1,41 +1,53 @@
 """The linear step: a symplectic matrix that turns an elliptic quadratic Hamiltonian into independent oscillators."""
 
-from functools import cmp_to_key
+from __future__ import annotations
+
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..algebra import Array, Pyramid, bare_of, each, gather, in_kind, kind_of
+from ..algebra import Array, Kind, Pyramid, PyramidLike, bare_of, each, gather, in_kind, kind_of
 from ._equilibrium import require_equilibrium
 from ._lie import canonical
-from ._sizes import logs, rounding
-from ._symbols import known_sign, negative_for_positive_symbols, positive_root, real_twins
+from ._modes import COLLIDE, ZERO_FREQUENCY, Mode, exact_modes, not_elliptic, numerical_modes, root
+from ._sizes import MARGIN, logs, rounding
+from ._symbols import known_sign, negative_for_positive_symbols, real_twins
 
-_COLLIDE = "two frequencies collide, and the quadratic part has no diagonal form"
-_ZERO = "a frequency is zero, or too small to be told from the rounding errors at this precision"
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+SLACK = 1e4  # so many rounding errors may be left off the diagonal
+ENOUGH_ENERGY = 8  # a motion can serve as an axis if its energy is within this factor of the largest
+BALANCING_SWEEPS = 20
 
 
-def negligible(x: Any, beside: Any, slack: float = 1) -> bool:
+class LinearStep(NamedTuple):
+    """The frequencies, and the symplectic matrix from the diagonal variables, as pyramids of order 0."""
+
+    omega: Pyramid
+    S: Pyramid
+
+
+class _Plane(NamedTuple):
+    """A frequency with its sign, and the new axes q and p of its oscillator."""
+
+    omega: Pyramid
+    x: Pyramid
+    y: Pyramid
+
+
+def _negligible(x: Pyramid, beside: Pyramid) -> bool:
     """Whether the numbers x vanish, but for rounding errors in the numbers beside them."""
-    if not rounding(kind_of(x)):
-        return bool(x == 0)
-    return bool(np.max(np.abs(x.value)) <= slack * rounding(kind_of(x)) * np.max(np.abs(beside.value)))
+    tolerance = rounding(kind_of(x))
+    if not tolerance:
+        return x == 0
+    return bool(np.max(np.abs(x.value)) <= SLACK * tolerance * np.max(np.abs(beside.value)))
 
 
-def symplectic_unit(n: int) -> Any:
+def symplectic_unit(n: int) -> Array:
+    """The matrix J of Hamilton's equations, dx/dt = J grad H."""
     return np.kron([[0, 1], [-1, 0]], np.eye(n, dtype=int))
-
-
-def _not_elliptic(why: str) -> ValueError:
-    return ValueError(f"a normal form needs an elliptic equilibrium, but {why}")
-
-
-def _root(x: Pyramid, n: int) -> Pyramid:
-    """The positive n-th root of a number or an expression, held as a pyramid."""
-    if rounding(kind_of(x)):
-        return x ** (1 / n)  # n is 2 or 4, so the exponent is exact
-    return gather(positive_root(x.value, n), x)
 
 
 def _is_diagonal(A: Pyramid) -> bool:
@@ -48,150 +60,123 @@ def _is_diagonal(A: Pyramid) -> bool:
 
 
 def _require_oscillator(a: Pyramid, b: Pyramid, number: int) -> None:
+    """a q^2 / 2 + b p^2 / 2 oscillates if a and b have one sign."""
     if a == 0 or b == 0:
-        raise _not_elliptic(f"degree of freedom {number} has frequency zero")
-    if (a.value < 0) != (b.value < 0) if rounding(kind_of(a)) else negative_for_positive_symbols((a * b).value):
-        unless = ", at least if its symbols are positive" if kind_of(a).parameters else ""
-        raise _not_elliptic(f"degree of freedom {number} is hyperbolic{unless}")
+        raise not_elliptic(f"degree of freedom {number} has frequency zero")
+    kind = kind_of(a)
+    opposite = (a.value < 0) != (b.value < 0) if rounding(kind) else negative_for_positive_symbols((a * b).value)
+    if opposite:
+        unless = ", at least if its symbols are positive" if kind.parameters else ""
+        raise not_elliptic(f"degree of freedom {number} is hyperbolic{unless}")
 
 
-def _uncoupled(A: Any, n: int) -> tuple[Any, Any]:
+def _uncoupled(A: Pyramid, n: int) -> LinearStep:
     """For a q^2 / 2 + b p^2 / 2, stretching q and shrinking p is all that is needed. omega has the sign of a and b."""
-    frequencies, scales = [], []
+    frequencies, stretches = [], []
     for i in range(n):
         a, b = A[i, i], A[n + i, n + i]
         _require_oscillator(a, b, i + 1)
-        scales.append(0 * a + 1 if a == b else _root(b / a, 4))
-        sign = (known_sign(a.value) or known_sign(b.value)) if kind_of(A).parameters and a != b else 0
-        frequencies.append(sign * _root(a * b, 2) if sign else a * scales[-1] ** 2)
-    return gather(frequencies), gather(scales + [1 / s for s in scales]) * np.eye(2 * n, dtype=int)
+        stretch = 0 * a + 1 if a == b else root(b / a, 4)
+        sign = 0
+        if kind_of(A).parameters and a != b:  # a known sign gives the shorter formula
+            sign = known_sign(a.value) or known_sign(b.value)
+        frequencies.append(sign * root(a * b, 2) if sign else a * stretch**2)
+        stretches.append(stretch)
+    diagonal = gather(stretches + [1 / stretch for stretch in stretches])
+    return LinearStep(gather(frequencies), diagonal * np.eye(2 * n, dtype=int))
 
 
-def _numerical_modes(B: Any, kind: Any) -> list[tuple[Any, list[Any]]]:
-    """For each positive frequency: itself, and real vectors that span its motions. `kind` is that of the data."""
-    n, context = len(B) // 2, kind_of(B).context
-    found, matrix = context.eig(context.matrix(bare_of(B)[..., 0].tolist()))
-    values, vectors = np.array(found, dtype=object), np.array(matrix.tolist(), dtype=object)
-    size, near = max(*abs(values), abs(B.value).max() / 1e4), rounding(kind) ** 0.75
-    for value in values:
-        if abs(value) <= rounding(kind) * size:
-            raise _not_elliptic(_ZERO)
-        if abs(value.real) > near * abs(value):
-            unless = ", unless that is a rounding error" if abs(value) <= rounding(kind) ** 0.5 * size else ""
-            raise _not_elliptic(f"it is hyperbolic: an eigenvalue is {complex(value):.6g}{unless}")
-    modes = []
-    for omega in sorted((value.imag for value in values if value.imag > 0), reverse=True):
-        same = [i for i, value in enumerate(values) if abs(value.imag - omega) <= rounding(kind) * omega]
-        # The largest q becomes 1, unless the motion is all in the p's.
-        turned = [v / v[np.argmax(abs(v) * np.repeat([1, 1e-6], n))] for v in vectors.T[same]]
-        if np.linalg.matrix_rank(np.array(turned).astype(complex), rtol=1e-12) < len(same):
-            raise _not_elliptic(_COLLIDE)
-        spanning = [gather([getattr(x, part) for x in v], B) for v in turned for part in ("real", "imag")]
-        modes.append((gather(sum(values[i].imag for i in same) / len(same), B), spanning))
-    return modes
+def _motion_with_energy(spanning: list[Pyramid], A: Pyramid) -> tuple[Pyramid, Pyramid]:
+    """A motion x in the span, and x.A.x, which is well away from 0. A is indefinite, so a sum may be needed."""
+    numerical = bool(rounding(kind_of(A)))
+    candidates = spanning + [v + w for v, w in combinations(spanning, 2)]
+    energies = [x @ A @ x for x in candidates]
+    least = max(abs(energy.value) for energy in energies) / ENOUGH_ENERGY if numerical else 0
+    for x, energy in zip(candidates, energies):
+        if energy != 0 and (not numerical or abs(energy.value) >= least):
+            return x, energy
+    raise not_elliptic(COLLIDE)
 
 
-def _is_positive(number: Any) -> bool:
-    """For a closed SymPy number of any size. A root of a cubic may be real, and yet be written with i."""
-    real, imaginary = number.evalf(30).as_real_imag()
-    return bool(abs(imaginary) < real / 10**20)
+def _sign_of(energy: Pyramid) -> int:
+    sign = kind_of(energy).sign(bare_of(energy))[0]
+    if np.isnan(sign):
+        raise ValueError(
+            f"the sign of a frequency depends on that of {energy.value}. Declare the symbols positive, give them "
+            "values, or write the quadratic part in diagonal form."
+        )
+    return int(sign)
 
 
-def _larger_first(x: Any, y: Any) -> int:
-    """Compares squared frequencies. Two whose order depends on the symbols count as equal."""
-    if x.is_number and y.is_number:
-        return -1 if _is_positive(x - y) else 1
-    return known_sign(y - x)
+def _axes_of(modes: list[Mode], A: Pyramid, B: Pyramid) -> LinearStep:
+    """A motion x and its quarter-turn y = -B x / omega are the new axes q and p, once x.A.x is scaled to omega."""
+    planes: list[_Plane] = []
+    for size, spanning in modes:
+        for omega, x, y in planes:  # Gram and Schmidt's step, with A for the scalar product
+            spanning = [w - (x * (x @ A @ w) + y * (y @ A @ w)) / omega for w in spanning]
+        motion, energy = _motion_with_energy(spanning, A)
+        omega = _sign_of(energy) * size
+        x = motion * root(omega / energy, 2)
+        planes.append(_Plane(omega, x, -(B @ x) / omega))
+    columns = [plane.x for plane in planes] + [plane.y for plane in planes]
+    return LinearStep(gather([plane.omega for plane in planes]), gather(columns).T)
 
 
-def _exact_modes(B: Any) -> list[tuple[Any, list[Any]]]:
-    """The same in SymPy. The factors B^2 + omega^2 of all the other frequencies project onto one."""
-    import sympy as sp
+def _numerical_axes(A: Pyramid, n: int, kind: Kind) -> LinearStep:
+    """Numbers are worked with twice their digits, since the higher terms can magnify an error in the axes."""
+    from ..algebra import multiprecision
 
-    x, n = sp.Dummy(), len(B) // 2
-    squares = sp.roots(sp.Poly(sp.Matrix(B.value).charpoly().all_coeffs()[::2], x).compose(sp.Poly(-x, x)))
-    if sum(squares.values()) < n:
-        raise ValueError("SymPy cannot find the frequencies in closed form. Use floats or mpmath numbers.")
-    for square in squares:
-        if negative_for_positive_symbols(square) or square == 0 or (square.is_number and not _is_positive(square)):
-            raise _not_elliptic(
-                "a frequency is zero" if square == 0 else f"it is hyperbolic: a squared frequency is {square}"
-            )
-    modes, unit = [], np.eye(2 * n, dtype=int)
-    for square in sorted(squares, key=cmp_to_key(_larger_first)):
-        projector = gather(unit, B)
-        for other in squares.keys() - {square}:
-            projector = projector @ (B @ B + gather(other, B) * unit)
-        modes += [(_root(gather(square, B), 2), list(projector.T))] * squares[square]
-    return modes
-
-
-def _coupled(A: Any, n: int) -> tuple[Any, Any]:
-    """A motion x and its quarter-turn y = -B x / omega are the new axes q and p, once x.A.x is scaled to omega.
-
-    Numbers are worked with twice their digits, since the higher terms can magnify an error in the axes many times.
-    """
-    kind, numerical = kind_of(A), bool(rounding(kind_of(A)))
-    if numerical:
-        from ..algebra import multiprecision
-
-        A = in_kind(A, multiprecision(2 * kind.bits, False))
+    A = in_kind(A, multiprecision(2 * kind.bits, False))
     B = symplectic_unit(n) @ A
-    degenerate = _not_elliptic(_COLLIDE)
-    frequencies: list[Any] = []
-    axes: list[tuple[Any, Any]] = []
-    for omega, spanning in _numerical_modes(B, kind) if numerical else _exact_modes(B):
-        for known, (x, y) in zip(frequencies, axes):
-            spanning = [w - (x * (x @ A @ w) + y * (y @ A @ w)) / known for w in spanning]
-        candidates = spanning + [v + w for v, w in combinations(spanning, 2)]
-        energies = [x @ A @ x for x in candidates]
-        least = max(abs(e.value) for e in energies) / 8 if numerical else 0
-        best = next((i for i, e in enumerate(energies) if e != 0 and (not numerical or abs(e.value) >= least)), None)
-        if best is None:
-            raise degenerate
-        energy = energies[best]
-        sign = kind_of(energy).sign(bare_of(energy))[0]
-        if np.isnan(sign):
-            raise ValueError(
-                f"the sign of a frequency depends on that of {energy.value}. Declare the symbols positive, give them "
-                "values, or write the quadratic part in diagonal form."
-            )
-        frequencies.append(int(sign) * omega)
-        x = candidates[best] * _root(frequencies[-1] / energy, 2)
-        axes.append((x, -(B @ x) / frequencies[-1]))
-    omegas, S = gather(frequencies), gather([x for x, _ in axes] + [y for _, y in axes]).T
-    if numerical:
-        # The energy of a mode is a sum of terms. If they cancel to their rounding errors, its frequency is unknown.
-        terms = (abs(S.value).T @ abs(A.value) @ abs(S.value)).diagonal().reshape(2, n).sum(axis=0)
-        if (abs(omegas.value) <= rounding(kind) / 16 * terms).any():
-            raise _not_elliptic(f"{_ZERO}, or {_COLLIDE}")
-        omegas, S, A = (in_kind(u, kind) for u in (omegas, S, A))
-    if not negligible(S.T @ A @ S - np.concatenate([omegas, omegas]) * np.eye(2 * n, dtype=int), omegas, slack=1e4):
-        raise degenerate
-    return omegas, S
+    omega, S = _axes_of(numerical_modes(B, kind), A, B)
+    # The energy of a mode is a sum of terms. If they cancel to their rounding errors, its frequency is unknown.
+    terms = (abs(S.value).T @ abs(A.value) @ abs(S.value)).diagonal().reshape(2, n).sum(axis=0)
+    if (abs(omega.value) <= rounding(kind) / MARGIN * terms).any():
+        raise not_elliptic(f"{ZERO_FREQUENCY}, or {COLLIDE}")
+    return LinearStep(in_kind(omega, kind), in_kind(S, kind))
 
 
-def linear_step(H: Any) -> tuple[Any, Any]:
-    """The frequencies and the matrix, as pyramids of order 0."""
+def _coupled(A: Pyramid, n: int) -> LinearStep:
+    """The step for H = x.A.x / 2, whose motion is dx/dt = B x. It is checked: S^T A S must be diagonal."""
+    kind = kind_of(A)
+    if rounding(kind):
+        omega, S = _numerical_axes(A, n, kind)
+    else:
+        B = symplectic_unit(n) @ A
+        omega, S = _axes_of(exact_modes(B), A, B)
+    diagonal = gather([*omega, *omega]) * np.eye(2 * n, dtype=int)
+    if not _negligible(S.T @ A @ S - diagonal, omega):
+        raise not_elliptic(COLLIDE)
+    return LinearStep(omega, S)
+
+
+def _low_terms(H: Pyramid) -> Pyramid:
+    """H through degree 2. If the symbols are all in the higher terms, this part is taken as the numbers that it is."""
+    kind = kind_of(H)
+    low = Pyramid((H.truncate(2) - H.value).coefficients, H.names, max_digits=kind.max_digits)
+    became_exact = kind.bits and not kind_of(low).bits
+    return H.truncate(2) if became_exact else low
+
+
+def linear_step(H: Pyramid) -> LinearStep:
+    """Check that 0 is an elliptic equilibrium, and diagonalise H there, in balanced units and with real symbols."""
     if H.order < 2:
         raise ValueError(f"a normal form needs the quadratic terms, so order 2 or more; got {H.order}")
     if kind_of(H).is_complex:
         raise TypeError("a normal form needs a real Hamiltonian; got complex coefficients")
-    # If the symbols are all in the higher terms, this part is taken as the numbers that it is.
-    low = Pyramid((H.truncate(2) - H.value).coefficients, H.names, max_digits=kind_of(H).max_digits)
-    low = low if kind_of(low).bits or not kind_of(H).bits else H.truncate(2)
-    n, slope = len(H.names) // 2, low.gradient(series=True)
+    n = len(H.names) // 2
+    slope = _low_terms(H).gradient(series=True)
     A = slope.gradient(series=True)
     units = _balanced(A, n)
     require_equilibrium(H, slope.truncate(0), A, units)
     twins = real_twins(A.value.ravel().tolist()) if kind_of(A).parameters else {}
     A = _renamed(units[:, None] * A * units, twins)
-    frequencies, S = _uncoupled(A, n) if _is_diagonal(A) else _coupled(A, n)
+    omega, S = _uncoupled(A, n) if _is_diagonal(A) else _coupled(A, n)
     originals = {twin: symbol for symbol, twin in twins.items()}
-    return _renamed(frequencies, originals), units[:, None] * _renamed(S, originals)
+    return LinearStep(_renamed(omega, originals), units[:, None] * _renamed(S, originals))
 
 
-def _renamed(u: Pyramid, symbols: dict) -> Pyramid:
+def _renamed(u: Pyramid, symbols: dict[Symbol, Symbol]) -> Pyramid:
     """A pyramid of order 0, with other symbols in it."""
     if not symbols:
         return u
@@ -204,14 +189,14 @@ def _balanced(A: Pyramid, n: int) -> Array:
     if not rounding(kind_of(A)):
         return np.ones(2 * n, dtype=int)
     sizes, shifts = logs(A.value), np.zeros(2 * n)
-    for _ in range(20):
+    for _ in range(BALANCING_SWEEPS):
         q, p = (shifts[:, None] + sizes + shifts).max(axis=1).reshape(2, n)
         stretch = np.array([int((b - a) / 4) if min(a, b) > -np.inf else 0 for a, b in zip(q, p)])
         shifts += np.concatenate([stretch, -stretch])
     return 2.0**shifts
 
 
-def diagonalise(H: Any) -> tuple[Any, Any]:
+def diagonalise(H: PyramidLike) -> tuple[Array, Array]:
     """The frequencies, and a symplectic matrix S such that H(S x) begins with the sum of omega (q^2 + p^2) / 2.
 
     A frequency is negative where the energy falls as its mode is excited. Uncoupled degrees of freedom keep their

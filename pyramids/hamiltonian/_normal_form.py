@@ -1,14 +1,20 @@
 """Birkhoff's normal form by the Lie transform, after Giorgilli and Sansottera."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._pickles import stable
 from ..algebra import (
     Array,
+    Kind,
     Portable,
+    Pyramid,
+    PyramidLike,
     bare_of,
     deviations_of,
     gather,
@@ -21,16 +27,47 @@ from ..algebra import (
 )
 from ..flows import TaylorMap
 from ._cancellation import warn_of_lost_digits
-from ._divisors import Divisors, perpendicular
+from ._divisors import Divisors, Resonances, perpendicular
 from ._divisors import SmallDivisorWarning as SmallDivisorWarning
 from ._homogeneous import bracket, gradient, parts_of, powers, substitute
 from ._lie import Triangle, canonical, degrees_up_to, lie_transform
 from ._linear import linear_step, symplectic_unit
 from ._rotations import from_rotations, modes, to_rotations
-from ._sizes import require_floats
+from ._sizes import any_nonzero, require_floats
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
-def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "NormalForm":
+def _with_oscillators(H: Pyramid, omega: Pyramid) -> Pyramid:
+    """H with exactly the sum of omega (q^2 + p^2) / 2 in degrees 1 and 2, free of the linear step's rounding errors."""
+    kind, parts = kind_of(H), parts_of(H)
+    parts[1], parts[2] = kind.zeros(parts[1].shape), kind.zeros(parts[2].shape)
+    squares = powers(len(H.names), 2).max(axis=1) == 2
+    parts[2][squares] = np.tile(bare_of(in_kind(omega, kind))[:, 0], 2) / 2
+    return with_bare(H, np.concatenate(parts))
+
+
+def _solve_homological(known: Array, m: int, d: int, kind: Kind, divisors: Divisors) -> tuple[Array, Array]:
+    """Z, as rotations, and chi, such that   Z - {H0, chi} = known   in degree d.
+
+    A term (e - i o) z^a conj(z)^b, with k = a - b, either stays in Z or gives -(e - i o) / (i k . omega) to chi.
+    """
+    c = to_rotations(known, m, d, kind)
+    k, which = modes(m, d)
+    present = np.bincount(which, c.astype(bool).any(axis=0)) > 0
+    stays, k_omega = divisors(k, present)
+    one = kind.take(np.ones(1, dtype=int))
+    denominators = np.where(stays, one, bare_of(in_kind(k_omega, kind))[:, 0])
+    factors = kind.divide(one, denominators) * (~stays).astype(int)
+    e, o = c * factors[which]
+    chi = from_rotations(np.array([o, -e]), m, d, kind)
+    if any_nonzero(c[:, ~stays[which]]):
+        require_floats(chi, d)
+    return c * stays[which].astype(int), chi
+
+
+def normal_form(H: PyramidLike, *, resonances: Resonances = (), progress: bool = False) -> NormalForm:
     """The normal form of a Hamiltonian in q1..qn, p1..pn about an elliptic equilibrium at 0, through H's order.
 
     Terms whose k . omega vanishes stay in it: exactly, or in floats to 1e-13. `resonances` lists further vectors k
@@ -45,37 +82,25 @@ def normal_form(H: Any, *, resonances: Any = (), progress: bool = False) -> "Nor
     omega, S = linear_step(H)
     m, kind = len(H.names), join(join(kind_of(H), kind_of(S)), kind_of(omega))
     require_memory(8 * m * space_of(H).L * (2 + H.order / (m + 1)), f"a normal form of order {H.order}")
-    H = in_kind(substitute(H, S), kind)
-    Z = parts_of(H)
-    Z[1], Z[2] = kind.zeros(Z[1].shape), kind.zeros(Z[2].shape)
-    Z[2][powers(m, 2).max(axis=1) == 2] = np.tile(bare_of(in_kind(omega, kind))[:, 0], 2) / 2
-    H = with_bare(H, np.concatenate(Z))  # free of the rounding errors of the linear step
-    chi, divisors, table = [kind.zeros(part.shape) for part in Z], Divisors(omega, resonances), Triangle(m, kind)
-    table.begin(Z[2], 2)
+    H = _with_oscillators(in_kind(substitute(H, S), kind), omega)
+    Z = parts_of(H)  # each degree is H's until it has been normalised
+    chi = [kind.zeros(part.shape) for part in Z]
     rotations = {2: to_rotations(Z[2], m, 2, kind)}
+    divisors, table = Divisors(omega, resonances), Triangle(m, kind)
+    table.begin(Z[2], 2)
+    dH0 = gradient(Z[2], m, 2)
     for d in degrees_up_to(3, H.order, progress, "normal form"):
         # Degree d of T_chi Z = H reads   Z_d - {H0, chi} = H_d - (the terms that are known).
         terms, known = table.terms(d, Z[d]), Z[d]
         for term in terms.values():
             known = known - term
-        c, (k, which) = to_rotations(known, m, d, kind), modes(m, d)
-        stays, values = divisors(k, np.bincount(which, c.astype(bool).any(axis=0)) > 0)
-        rotations[d] = c * stays[which].astype(int)
-        one = kind.take(np.ones(1, dtype=int))
-        e, o = (
-            c
-            * (kind.divide(one, np.where(stays, one, bare_of(in_kind(values, kind))[:, 0])) * (~stays).astype(int))[
-                which
-            ]
-        )
+        rotations[d], chi[d] = _solve_homological(known, m, d, kind, divisors)
         Z[d] = from_rotations(rotations[d], m, d, kind)
-        chi[d] = from_rotations(np.array([o, -e]), m, d, kind)  # -(e - i o) / (i k . omega)
-        if c[:, ~stays[which]].astype(bool).any():
-            require_floats(chi[d], d)
         require_floats(Z[d], d, expected=-np.inf)
+        # The new generator completes the term of this degree that comes from H0.
         table.generators[d - 2] = dchi = gradient(chi[d], m, d)
-        if dchi is not None:
-            terms[2] = kind.tidy(terms[2] + bracket(dchi, d, table.rows[2][0], 2, kind))  # type: ignore[arg-type]
+        if dchi is not None and dH0 is not None:
+            terms[2] = kind.tidy(terms[2] + bracket(dchi, d, dH0, 2, kind))
         table.extend(terms, d)
         table.begin(Z[d], d)
     divisors.warn()
@@ -99,15 +124,12 @@ class NormalForm(Portable):
     [-5*I1/6]
     """
 
-    def __init__(self, omega: Any, S: Any, diagonal: Any, Z: Any, chi: Any, rotations: dict[int, Array]) -> None:
-        self._omega, self._S, self._diagonal, self._Z, self._chi, self._rotations = (
-            omega,
-            S,
-            diagonal,
-            Z,
-            chi,
-            rotations,
-        )
+    def __init__(
+        self, omega: Pyramid, S: Pyramid, diagonal: Pyramid, Z: Pyramid, chi: Pyramid, rotations: dict[int, Array]
+    ) -> None:
+        self._omega, self._S = omega, S
+        self._diagonal, self._Z, self._chi = diagonal, Z, chi
+        self._rotations = rotations  # each degree of Z, as from `to_rotations`
 
     @property
     def frequencies(self) -> Array:
@@ -120,17 +142,17 @@ class NormalForm(Portable):
         return self._S.value
 
     @property
-    def diagonal(self) -> Any:
+    def diagonal(self) -> Pyramid:
         """H in the diagonal variables."""
         return self._diagonal
 
     @property
-    def hamiltonian(self) -> Any:
+    def hamiltonian(self) -> Pyramid:
         """Z, which is H in the normal variables."""
         return self._Z
 
     @property
-    def generators(self) -> list[Any]:
+    def generators(self) -> list[Pyramid]:
         """chi_1, chi_2, ..., of degrees 3, 4, ... At order 2 there is only a zero."""
         return [self._chi.homogeneous(d) for d in range(3, self._chi.order + 1)] or [self._chi]
 
@@ -140,14 +162,18 @@ class NormalForm(Portable):
         found: set[tuple[int, ...]] = set()
         for d, c in self._rotations.items():
             k, which = modes(len(self._Z.names), d)
-            found.update(map(tuple, k[np.unique(which[c.astype(bool).any(axis=0)])].tolist()))
-        return sorted((k for k in found if k > (0,) * len(k)), key=lambda k: (sum(map(abs, k)), k))
+            present = np.unique(which[c.astype(bool).any(axis=0)])
+            found.update(map(tuple, k[present].tolist()))
+        positive = [k for k in found if k > (0,) * len(k)]  # the first entry that is not 0 decides
+        return sorted(positive, key=lambda k: (sum(map(abs, k)), k))
 
-    def _in_original(self, u: Any) -> Any:
+    def _in_original(self, functions: Iterable[Pyramid]) -> Pyramid:
+        """Functions of the diagonal variables, in the original ones. A symplectic S has the inverse -J S^T J."""
         J = symplectic_unit(len(self._omega))
-        return gather([substitute(entry, -J @ self._S.T @ J) for entry in u])
+        inverse = -J @ self._S.T @ J
+        return gather([substitute(u, inverse) for u in functions])
 
-    def first_integrals(self, *, diagonal: bool = False, progress: bool = False) -> list[Any]:
+    def first_integrals(self, *, diagonal: bool = False, progress: bool = False) -> list[Pyramid]:
         """The formal integrals, in the original variables or with `diagonal` in the diagonal ones.
 
         Without resonances there is one for each action, and it begins with that action. With them there is one for each
@@ -170,14 +196,14 @@ class NormalForm(Portable):
         """The map from the normal variables back to the original ones."""
         return TaylorMap(self.matrix @ lie_transform(self._chi, deviations_of(self._Z), inverse=True))
 
-    def in_actions(self) -> Any:
+    def in_actions(self) -> Expr:
         """Z as a SymPy expression in I1, I2, ..., and if it is resonant in theta1, theta2, ...
 
         The normal variables are q = sqrt(2 I) cos(theta) and p = -sqrt(2 I) sin(theta).
         """
         return kind_of(self._Z).to_sympy(self._Z.value) + self._in_actions_from(2)
 
-    def _in_actions_from(self, lowest: int) -> Any:
+    def _in_actions_from(self, lowest: int) -> Expr:
         """The terms of Z from this degree on."""
         import sympy as sp
 
@@ -190,14 +216,19 @@ class NormalForm(Portable):
             c = self._rotations[d]
             for i in np.flatnonzero(c.astype(bool).any(axis=0)):
                 a, b = powers(2 * n, d)[i].reshape(2, n).tolist()
-                if a >= b:  # a term and its conjugate give twice the real part
-                    e, o = map(kind.to_sympy, kind.give(c[:, i]))
-                    size = sp.sqrt(2) ** d * sp.Mul(*(x ** sp.Rational(j + k, 2) for x, j, k in zip(I, a, b)))
-                    phase = sum((j - k) * angle for angle, j, k in zip(theta, a, b))
-                    terms += [size * e] if a == b else [2 * size * e * sp.cos(phase), -2 * size * o * sp.sin(phase)]
+                if a < b:  # it is counted with its conjugate
+                    continue
+                # The term is (e - i o) z^a conj(z)^b, with z = sqrt(2 I) exp(-i theta).
+                e, o = map(kind.to_sympy, kind.give(c[:, i]))
+                size = sp.sqrt(2) ** d * sp.Mul(*(x ** sp.Rational(j + k, 2) for x, j, k in zip(I, a, b)))
+                phase = sum((j - k) * angle for angle, j, k in zip(theta, a, b))
+                if a == b:
+                    terms.append(size * e)
+                else:
+                    terms += [2 * size * e * sp.cos(phase), -2 * size * o * sp.sin(phase)]
         return sp.Add(*terms)
 
-    def frequency_shifts(self) -> list[Any]:
+    def frequency_shifts(self) -> list[Expr]:
         """dZ/dI less the frequency at the equilibrium, for each degree of freedom, as SymPy expressions."""
         import sympy as sp
 

@@ -17,7 +17,10 @@ from ._homogeneous import powers
 @cached_table
 def _sum_and_difference(k: int) -> Array:
     """Entry [b, j] is the coefficient of q^(k - j) y^j in (q + y)^(k - b) (q - y)^b. Its square is 2^k."""
-    entry = lambda b, j: sum((-1) ** i * comb(b, i) * comb(k - b, j - i) for i in range(j + 1))
+
+    def entry(b: int, j: int) -> int:
+        return sum((-1) ** i * comb(b, i) * comb(k - b, j - i) for i in range(j + 1))
+
     return np.array([[entry(b, j) for j in range(k + 1)] for b in range(k + 1)], dtype=object)
 
 
@@ -33,6 +36,7 @@ def _groups(m: int, d: int, i: int) -> tuple[Array, ...]:
 
 
 def _exchange(c: Array, m: int, d: int, kind: Kind) -> Array:
+    """Put q + y for q and q - y for y, in one degree of freedom after another."""
     c = c.copy()
     for i in range(m // 2):
         for k, rows in enumerate(_groups(m, d, i)):

@@ -11,21 +11,28 @@ if TYPE_CHECKING:
     from mpmath import mpf
 
 LEAST_LOG = -1000  # floats below 2 to about this power have lost digits
+SPARE_BITS = 13  # the last bits of a number, which a long calculation may spoil
+MARGIN = 16  # a single sum has errors this many times smaller than that
 RESCALE = "Rescale the variables, or use mpmath."
 
 
 def rounding_for(bits: int) -> "float | mpf":
     """Relative sizes below this are taken for rounding errors: about 1e-12 at the 53 bits of a float."""
     if bits <= 53:
-        return 2.0 ** (13 - bits)
+        return 2.0 ** (SPARE_BITS - bits)
     import mpmath
 
-    return mpmath.ldexp(1, 13 - bits)
+    return mpmath.ldexp(1, SPARE_BITS - bits)
 
 
 def rounding(kind: Kind) -> "float | mpf":
     """The same for a kind. It is 0 for exact numbers and for expressions."""
     return rounding_for(kind.bits) if kind.bits and not kind.parameters else 0.0
+
+
+def any_nonzero(stored: Array) -> bool:
+    """Whether there is a term among these stored coefficients, of whatever kind."""
+    return bool(stored.astype(bool).any())
 
 
 def logs(values: Array) -> Array:

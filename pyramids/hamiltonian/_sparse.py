@@ -1,12 +1,29 @@
 """Two ways to store a series whose coefficients are mostly zero, both keyed by the index of a term."""
 
-from collections.abc import Iterator
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._pickles import stable
-from ..algebra import bare_of, gather, holds_pyramid, kind_of, whole, with_bare
+from ..algebra import (
+    Array,
+    Coefficient,
+    Pyramid,
+    PyramidLike,
+    bare_of,
+    gather,
+    holds_pyramid,
+    kind_of,
+    whole,
+    with_bare,
+)
+
+Entry: TypeAlias = Coefficient | Pyramid  # the coefficient of one term
+
+NOWHERE = -1  # a pointer that leads to nothing
 
 
 @stable
@@ -24,55 +41,71 @@ class BitTree:
 
     def __init__(self, length: int) -> None:
         self.length = whole(length, "the number of bits", least=1)
-        self.cells: list[int] = [-1, -1]
+        self.cells: list[int] = [NOWHERE, NOWHERE]
         self.coefficients: list[Any] = []
 
     def _find(self, index: int, create: bool) -> int:
-        """The place of an index in `coefficients`, or -1. With `create`, a missing path is completed."""
+        """The place of an index in `coefficients`, or NOWHERE. With `create`, a missing path is completed."""
         if whole(index, "the index") >> self.length:
             raise IndexError(f"the index {index} does not fit in {self.length} bits")
         cell = 0
         for bit in range(self.length):
             pointer = cell + (index >> bit & 1)
-            if self.cells[pointer] < 0:
+            if self.cells[pointer] == NOWHERE:
                 if not create:
-                    return -1
-                array, fresh = (self.coefficients, [0]) if bit == self.length - 1 else (self.cells, [-1, -1])
-                self.cells[pointer] = len(array)
-                array.extend(fresh)
+                    return NOWHERE
+                if bit == self.length - 1:
+                    self.cells[pointer] = len(self.coefficients)
+                    self.coefficients.append(0)
+                else:
+                    self.cells[pointer] = len(self.cells)
+                    self.cells += [NOWHERE, NOWHERE]
             cell = self.cells[pointer]
         return cell
 
-    def store(self, index: int, value: Any) -> None:
+    def store(self, index: int, value: Entry) -> None:
         """Set a coefficient."""
         self.coefficients[self._find(index, True)] = value
 
     def retrieve(self, index: int) -> Any:
         """A coefficient. One that was never stored is 0."""
         place = self._find(index, False)
-        return 0 if place < 0 else self.coefficients[place]
+        return 0 if place == NOWHERE else self.coefficients[place]
 
-    def add(self, index: int, value: Any) -> None:
+    def add(self, index: int, value: Entry) -> None:
         """Add to a coefficient."""
         self.store(index, self.retrieve(index) + value)
 
-    def scale(self, index: int, factor: Any) -> None:
+    def scale(self, index: int, factor: Entry) -> None:
         """Multiply a coefficient. One that was never stored takes no room."""
-        if (place := self._find(index, False)) >= 0:
+        if (place := self._find(index, False)) != NOWHERE:
             self.coefficients[place] = self.coefficients[place] * factor
 
-    def _walk(self, cell: int, bit: int, index: int) -> Iterator[tuple[int, Any]]:
+    def _walk(self, cell: int, bit: int, index: int) -> Iterator[tuple[int, Entry]]:
+        """The indices and coefficients below a cell, which the lowest bits of `index` lead to."""
         if bit == self.length:
             yield index, self.coefficients[cell]
             return
         for digit in (0, 1):
-            if self.cells[cell + digit] >= 0:
+            if self.cells[cell + digit] != NOWHERE:
                 yield from self._walk(self.cells[cell + digit], bit + 1, index | digit << bit)
 
-    def to_list(self) -> "SparseList":
+    def to_list(self) -> SparseList:
         """The finished series in the more compact form."""
         items = list(self._walk(0, 0, 0))
         return SparseList([index for index, _ in items], [value for _, value in items])
+
+
+def _as_vector(values: PyramidLike) -> Array | Pyramid:
+    if holds_pyramid(values):
+        return gather(values)
+    numbers = np.asarray(values)
+    return numbers.astype(object) if numbers.dtype.kind in "iu" else numbers  # Python's whole numbers do not wrap round
+
+
+def _sums_of_runs(rows: Array, starts: Array) -> Array:
+    """The sum of the rows from each start to the next."""
+    return np.add.reduceat(rows, starts) if len(starts) else rows
 
 
 @stable
@@ -86,39 +119,43 @@ class SparseList:
     ([(3, 2.0), (10, 1.5)], 4.5)
     """
 
-    def __init__(self, indices: Any, values: Any) -> None:
-        indices, values = np.asarray(indices), gather(values) if holds_pyramid(values) else np.asarray(values)
-        if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
-            values = values.astype(object)  # Python's whole numbers do not wrap round
-        if indices.ndim != 1 or indices.shape != values.shape:
-            raise ValueError(f"each index needs one coefficient; got shapes {indices.shape} and {values.shape}")
+    indices: Array
+    values: Array | Pyramid
+
+    def __init__(self, indices: Sequence[int] | Array, values: PyramidLike) -> None:
+        indices, vector = np.asarray(indices), _as_vector(values)
+        if indices.ndim != 1 or indices.shape != vector.shape:
+            raise ValueError(f"each index needs one coefficient; got shapes {indices.shape} and {vector.shape}")
         if len(indices) and (indices.dtype.kind not in "iuO" or indices.min() < 0):
             raise ValueError("the indices must be whole numbers, 0 or more")
         order = np.argsort(indices, kind="stable")
-        unique, first = np.unique(indices[order], return_index=True)
-        sums = getattr(values, "_c", values)[order]
-        sums = np.add.reduceat(sums, first) if len(first) else sums
-        sums = sums if isinstance(values, np.ndarray) else with_bare(values, kind_of(values).tidy(sums))
-        kept = sums != 0 if isinstance(sums, np.ndarray) else bare_of(sums).astype(bool).any(axis=-1)
-        self.indices, self.values = unique[kept], sums[kept]
+        unique, starts = np.unique(indices[order], return_index=True)
+        if isinstance(vector, Pyramid):
+            sums = kind_of(vector).tidy(_sums_of_runs(bare_of(vector)[order], starts))
+            kept = sums.astype(bool).any(axis=-1)
+            self.indices, self.values = unique[kept], with_bare(vector, sums[kept])
+        else:
+            sums = _sums_of_runs(vector[order], starts)
+            kept = sums != 0
+            self.indices, self.values = unique[kept], sums[kept]
 
     def __len__(self) -> int:
         return len(self.indices)
 
-    def __iter__(self) -> Iterator[tuple[int, Any]]:
+    def __iter__(self) -> Iterator[tuple[int, Entry]]:
         return zip(self.indices.tolist(), self.values.tolist() if isinstance(self.values, np.ndarray) else self.values)
 
-    def retrieve(self, index: int) -> Any:
+    def retrieve(self, index: int) -> Entry:
         """A coefficient, found by bisection. One that is not there is 0."""
         place = int(np.searchsorted(self.indices, index))
         if place == len(self) or self.indices[place] != index:
             return 0
         return self.values.item(place) if isinstance(self.values, np.ndarray) else self.values[place]
 
-    def __add__(self, other: "SparseList") -> "SparseList":
+    def __add__(self, other: SparseList) -> SparseList:
         return SparseList([*self.indices.tolist(), *other.indices.tolist()], [*self.values, *other.values])
 
-    def __mul__(self, factor: Any) -> "SparseList":
+    def __mul__(self, factor: PyramidLike) -> SparseList:
         return SparseList(self.indices, self.values * factor)
 
     __rmul__ = __mul__

@@ -1,15 +1,17 @@
 """How long an orbit must stay near an elliptic equilibrium, estimated from the formal integrals."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._pickles import stable
-from ..algebra import FLOAT, Array, Pyramid
+from ..algebra import FLOAT, Array, Numbers, Pyramid
 from ._homogeneous import bracket, gradient, parts_of, powers
 from ._normal_form import NormalForm
-from ._sizes import log_size, logs, require_floats, rounding
+from ._sizes import MARGIN, any_nonzero, log_size, logs, require_floats, rounding
 
 
 @stable
@@ -21,9 +23,10 @@ class Stability(NamedTuple):
 
 
 def _float_parts(u: Pyramid) -> list[Array]:
+    """The degrees of u in floats, which must be able to hold them."""
     parts = parts_of(u.astype(float))
     for d, (given, part) in enumerate(zip(parts_of(u), parts)):
-        if d and given.astype(bool).any():
+        if d and any_nonzero(given):
             require_floats(part, d, advice="Rescale the variables: a stability time is worked out in floats.")
     return parts
 
@@ -50,15 +53,15 @@ class _Drift:
     def add(self, cut: int) -> None:
         """Take in the integral's terms of this degree."""
         slope = gradient(self.integral[cut], self.m, cut)
-        for d, slope_of_H in enumerate(self.dH[3 : len(self.parts) + 2 - cut], start=3):
-            if slope is not None and slope_of_H is not None:
-                degree = cut + d - 2
+        for d, slope_of_H in enumerate(self.dH):
+            degree = cut + d - 2
+            if slope is not None and slope_of_H is not None and cut < degree < len(self.parts):
                 self.parts[degree] += bracket(slope_of_H, d, slope, cut, FLOAT)
                 self.largest_terms[degree] = max(self.largest_terms[degree], log_size(slope) + log_size(slope_of_H))
 
     def vanishes_beyond(self, cut: int) -> bool:
         """Whether all the known degrees cancel, but for rounding errors. Then the true rate is unknown."""
-        noise = np.log2(rounding(FLOAT) / 16)
+        noise = np.log2(rounding(FLOAT) / MARGIN)
         return all(log_size(self.parts[d]) <= self.largest_terms[d] + noise for d in range(cut + 1, len(self.parts)))
 
 
@@ -68,7 +71,8 @@ def _log_times(room: Array, gain: Array, rate: Array) -> Array:
     return np.where(left, logs(np.where(left, room, 1)) + gain - rate, -np.inf)
 
 
-def _checked(nf: NormalForm, radii: Any, shape: Any, growth: float) -> tuple[Array, Array]:
+def _checked(nf: NormalForm, radii: Numbers, shape: Numbers, growth: float) -> tuple[Array, Array]:
+    """The radii and the shape as arrays, if the question has an answer."""
     radii, shape, n = np.asarray(radii, dtype=float), np.asarray(shape, dtype=float), len(nf.frequencies)
     positive = all(np.all((x > 0) & (x < np.inf)) for x in (radii, shape))
     if shape.shape not in ((), (n,)) or not positive or not 1 < growth < np.inf:
@@ -83,7 +87,7 @@ def _checked(nf: NormalForm, radii: Any, shape: Any, growth: float) -> tuple[Arr
 
 
 def stability_time(
-    nf: NormalForm, radii: Any, shape: Any = 1, *, growth: float = 2, progress: bool = False
+    nf: NormalForm, radii: Numbers, shape: Numbers = 1, *, growth: float = 2, progress: bool = False
 ) -> Stability:
     """The least time that an orbit needs to get from radius rho to growth * rho, and the best order for the estimate.
 
@@ -107,6 +111,7 @@ def stability_time(
     # Sizes are held as logarithms, since powers of a radius leave the range of floats. The last axis is the action.
     inner, growth = logs(radii)[..., None], float(growth)
     outer = inner + np.log2(growth)
+    # To get from the inner radius to the outer, an action must gain (rho shape)^2 (growth^2 - 1) / 2.
     gain = 2 * (inner + logs(shape)) + np.log2(growth - 1) + np.log2(growth + 1) - 1
     room = np.ones(gain.shape)  # as a share of the gain that an action needs
     best, order = np.full(radii.shape, -np.inf), np.zeros(radii.shape, dtype=int)

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 SAMPLES = 24
 SAMPLE_DIGITS = 60
+SAMPLE_BITS = 3 * SAMPLE_DIGITS  # those of a sample that are trusted
 
 
 def real_twins(expressions: list["Expr"]) -> dict["Symbol", "Symbol"]:
@@ -47,15 +48,24 @@ def positive_root(x: "Expr", n: int) -> "Expr":
     return root * unsure ** sp.Rational(shared_power or 1, n)
 
 
+def is_positive(number: "Expr") -> bool:
+    """For a closed SymPy number of any size. A root of a cubic may be real, and yet be written with i."""
+    real, imaginary = number.evalf(30).as_real_imag()
+    return bool(abs(imaginary) < real / 10**20)
+
+
 def known_sign(x: "Expr") -> int:
     """1 if x is never negative, -1 if it is never positive, and 0 if that is not known."""
     import sympy as sp
 
     x = sp.factor(x)
-    return 1 if x.is_nonnegative else -1 if x.is_nonpositive else 0
+    if x.is_nonnegative:
+        return 1
+    return -1 if x.is_nonpositive else 0
 
 
 def negative_for_positive_symbols(x: "Expr") -> bool:
+    """Whether x is surely negative, once the symbols of unknown sign are taken to be positive."""
     import sympy as sp
 
     return x != 0 and known_sign(sp.posify(x)[0]) < 0
