@@ -78,3 +78,13 @@ def test_each_component_and_degree_has_its_own_scale():
 def test_abs_and_sinc_in_two_variables():
     u, _ = pyr.variables("x y", 2, exact=True)
     assert pyr.cross_check([abs(u - 2), pyr.sinc(u)], [sp.Abs(x - 2), sp.sinc(x)]).identical
+
+
+def test_a_closed_form_in_which_hundreds_of_digits_cancel():
+    """The slope of tanh at 200 is 1 - tanh(200)^2, of which SymPy's evalf finds no digit."""
+    s, slope = sp.Symbol("s"), 4 * np.exp(-400.0)
+    for factor, ok in [(1, True), (1.001, False), (0, False)]:
+        report = pyr.cross_check(pyr.Pyramid([0, factor * slope], "s"), sp.tanh(s) - sp.tanh(200), {s: 200})
+        assert report.ok is ok
+        assert report.rows[1].expected == pytest.approx(slope, rel=1e-14, abs=0)
+    assert report.max_error == pytest.approx(slope, rel=1e-14, abs=0)

@@ -21,6 +21,7 @@ from ._kinds import (
     each,
     is_sympy,
     join,
+    machine_number,
     portable,
     store,
 )
@@ -127,10 +128,27 @@ from ._space import (
 
 # These need SymPy or mpmath, which take long to import.
 if TYPE_CHECKING:
-    from ._kinds import Ratio, Symbolic, exact_kind, generators_of, multiprecision, rationalize, vanishes
+    from ._kinds import (
+        Ratio,
+        Symbolic,
+        UnsettledError,
+        exact_kind,
+        generators_of,
+        modulus_of,
+        multiprecision,
+        rationalize,
+        vanishes,
+        with_floats,
+    )
 else:
     __getattr__ = on_first_use(
-        __name__, {"_kinds": "Ratio Symbolic exact_kind generators_of multiprecision rationalize vanishes"}
+        __name__,
+        {
+            "_kinds": (
+                "Ratio Symbolic UnsettledError exact_kind generators_of modulus_of multiprecision "
+                "rationalize vanishes with_floats"
+            )
+        },
     )
 
 __all__ = [
@@ -158,6 +176,7 @@ __all__ = [
     "Symbolic",
     "Table",
     "TooLargeError",
+    "UnsettledError",
     "absolute",
     "aligned",
     "apply_series",
@@ -222,7 +241,9 @@ __all__ = [
     "log2",
     "log10",
     "loggamma",
+    "machine_number",
     "memory_limit",
+    "modulus_of",
     "monomial",
     "multiprecision",
     "nameless_space",
@@ -258,4 +279,5 @@ __all__ = [
     "whole",
     "whole_exponent",
     "with_bare",
+    "with_floats",
 ]

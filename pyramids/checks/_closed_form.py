@@ -12,6 +12,17 @@ if TYPE_CHECKING:
 Exponents = tuple[int, ...]
 
 
+def _distributed(x: Expr) -> Expr:
+    """x with the sums in each term multiplied out. Like terms then collect, so that derivatives stay short."""
+    import sympy as sp
+
+    terms = []
+    for term in sp.Add.make_args(x):
+        sums = [sp.Add.make_args(factor) for factor in sp.Mul.make_args(term)]
+        terms += [sp.Mul(*one_of_each) for one_of_each in product(*sums)]
+    return sp.Add(*terms)
+
+
 class ClosedForm:
     """A formula about a point. Each derivative is taken from one of the degree below, and is kept."""
 
@@ -37,17 +48,15 @@ class ClosedForm:
         return value / prod(map(factorial, j))
 
     def _derivative(self, j: Exponents) -> Expr:
-        import sympy as sp
-
         if j not in self.derivatives:
             a = max(a for a, n in enumerate(j) if n)
-            derivative = self._derivative((*j[:a], j[a] - 1, *j[a + 1 :])).diff(list(self.point)[a])
-            # Multiplying out the sums in each term lets like terms collect, so that the derivatives stay short.
-            terms = (product(*map(sp.Add.make_args, sp.Mul.make_args(t))) for t in sp.Add.make_args(derivative))
-            self.derivatives[j] = sp.Add(*(sp.Mul(*factors) for term in terms for factors in term))
+            lower = (*j[:a], j[a] - 1, *j[a + 1 :])
+            symbol = list(self.point)[a]
+            self.derivatives[j] = _distributed(self._derivative(lower).diff(symbol))
         return self.derivatives[j]
 
     def _value(self, derivative: Expr) -> Expr:
+        """A derivative at the point."""
         import sympy as sp
 
         if derivative.has(sp.Derivative):
@@ -62,27 +71,3 @@ class ClosedForm:
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.DiracDelta):
             raise ValueError(f"the closed form {self.formula} has no Taylor series at {self.given_point}")
         return value
-
-
-def size(x: Expr) -> Expr:
-    """The absolute value of a number, and for an expression with symbols, that of the largest number in its terms."""
-    import sympy as sp
-
-    if x.is_number and not x.atoms(sp.core.function.AppliedUndef):
-        parts = x.evalf(20).as_real_imag()
-        known = [part for part in parts if part.is_comparable]  # SymPy finds no digit of a 0 in disguise
-        return sp.sqrt(sp.Add(*(part**2 for part in known)))
-
-    def largest(polynomial: Expr) -> Expr:
-        return max(abs(c) for c in sp.expand(polynomial).evalf(20).as_coefficients_dict().values())
-
-    top, bottom = sp.fraction(sp.together(x))
-    return largest(top) / largest(bottom)
-
-
-def log_size(x: Expr) -> float:
-    """The logarithm of `size`, which is a float even if the size is too large or too small to be one."""
-    import sympy as sp
-
-    magnitude = size(x)
-    return float(sp.log(magnitude.evalf(20))) if magnitude else float("-inf")

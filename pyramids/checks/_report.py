@@ -1,9 +1,11 @@
 """The result of `cross_check`, and its table."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from __future__ import annotations
 
-from ..algebra import Portable, Table, is_sympy, monomial
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..algebra import Coefficient, Portable, Table, is_sympy, monomial
 
 
 class Row(NamedTuple):
@@ -11,9 +13,9 @@ class Row(NamedTuple):
 
     component: int
     exponents: tuple[int, ...]
-    computed: Any
-    expected: Any
-    error: Any
+    computed: Coefficient
+    expected: Coefficient
+    error: Coefficient
     ok: bool
 
 

@@ -2,7 +2,7 @@
 
 The coefficients of one degree have different units, so they are first brought to the units that the closed form itself
 suggests. A small coefficient then leans on its degree, and a degree that nearly vanishes on its neighbours.
-As in `flows/_units.py`, every size is a logarithm. Arrays have a row for each component and a column for each monomial.
+Every size is a logarithm. Arrays have a row for each component and a column for each monomial.
 """
 
 import numpy as np
@@ -101,7 +101,8 @@ def _component_scales(expected: Array, exponents: Array, lengths: Array) -> Arra
     present = np.flatnonzero(np.isfinite(largest))
     neighbours = largest.copy()
     for d in range(len(largest)):
-        if nearest := [*present[present < d][-1:], *present[present > d][:1]]:
+        next_below, next_above = present[present < d][-1:], present[present > d][:1]
+        if nearest := [*next_below, *next_above]:
             neighbours[d] = largest[nearest].min()
     degree_scales = _leaning(largest, neighbours, least=CANCELLED)
     shares = sizes - np.nan_to_num(largest, neginf=0)[degrees]  # of each coefficient in its degree

@@ -29,19 +29,25 @@ def read(lines: list[str], order: int | None, names: tuple[str, ...] | None) -> 
         elif opening := _OPENING.match(part):
             shape = tuple(int(length) for length in opening.groups() if length)
             blocks.append(Block(_in_brackets(parts, shape, n), shape, n))
-        elif part.startswith("[[["):
-            raise FormatError(f"expected '[[[ 3 vector' or '[[[ 2x3 matrix', and then the series; got {part!r}", n)
-        elif part.startswith("]]]"):
-            raise FormatError("]]] closes a vector or a matrix whose beginning is missing", n)
         else:
-            refuse_stray_row(part, n)
-            if "COEFFICIENT".startswith(part.removeprefix("I ")[:11]):
-                raise FormatError(f"expected the header of a series; got {part!r}", n)
+            _check_title(part, n)
     if isinstance(part, str) and any(first.startswith(part) for first in _FIRST_LINES):
         raise FormatError(_CUT_SHORT, n)
     if len(blocks) > 1 and not any(block.shape for block in blocks):  # COSY prints a vector without brackets
         blocks = [Block([block.series[0] for block in blocks], (len(blocks),), blocks[0].line)]
     return build(blocks, order, names)
+
+
+def _check_title(text: str, line: int) -> None:
+    """Text between series is passed over, unless it is the remnant of a series or of a bracket."""
+    if text.startswith("[[["):
+        raise FormatError(f"expected '[[[ 3 vector' or '[[[ 2x3 matrix', and then the series; got {text!r}", line)
+    if text.startswith("]]]"):
+        raise FormatError("]]] closes a vector or a matrix whose beginning is missing", line)
+    refuse_stray_row(text, line)
+    beginning = text.removeprefix("I ")[: len("COEFFICIENT")]
+    if "COEFFICIENT".startswith(beginning):
+        raise FormatError(f"expected the header of a series; got {text!r}", line)
 
 
 def _parts(lines: list[str]) -> Iterator[tuple[int, Terms | str]]:

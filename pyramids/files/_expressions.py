@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from ._work import FUNCTION, Work, arithmetic_cost, bit_length
+from ._sizes import bit_length, count_parts
+from ._work import FUNCTION, Work, arithmetic_cost
 
 _CONSTANTS = {str(c): c for c in (sp.pi, sp.E, sp.I, sp.EulerGamma, sp.Catalan, sp.GoldenRatio)}
 _ELEMENTARY = """exp log sin cos tan cot sec csc asin acos atan acot asec acsc atan2 sinh cosh tanh coth sech csch asinh
@@ -15,14 +16,14 @@ _SPECIAL = """gamma loggamma polygamma uppergamma lowergamma zeta polylog bessel
     erfinv factorial binomial"""
 _CALLS = {name: getattr(sp, name) for name in f"Add Mul Pow Tuple Derivative Subs {_ELEMENTARY} {_SPECIAL}".split()}
 LARGEST = 10_000  # of an exponent, or of an argument of a special function: SymPy would try to work out 10**10**10
-SMALL_PARTS, SMALL_BITS = (
-    8,
-    5,
-)  # the size of a function's arguments, and of the numbers that matter in them: see _is_small
+# A function is simplified on loading only if its arguments are small: see `_is_small`.
+SMALL_PARTS = 8
+SMALL_BITS = 5
+DECIMAL_BITS = 2000  # a longer integer is written in hexadecimal, since Python refuses to convert very long decimals
 
 
 def write_integer(n: int) -> str:
-    return str(n) if n.bit_length() < 2000 else hex(n)  # Python refuses to convert very long decimals
+    return str(n) if n.bit_length() < DECIMAL_BITS else hex(n)
 
 
 def read_integer(text: object) -> int:
@@ -33,11 +34,11 @@ def read_integer(text: object) -> int:
 
 def encode(x: sp.Basic) -> str | dict[str, object]:
     if x.is_Rational:
-        return write_integer(x.p) + (f"/{write_integer(x.q)}" if x.q != 1 else "")
+        return write_integer(x.p) if x.q == 1 else f"{write_integer(x.p)}/{write_integer(x.q)}"
     if x.is_Symbol:
         tree = {"symbol": x.name, "assumptions": {k: v for k, v in x._assumptions_orig.items() if v is not None}}
         return tree | ({"dummy": x.dummy_index} if x.is_Dummy else {})
-    if _CONSTANTS.get(str(x) if x.is_Atom else "") is x:
+    if x.is_Atom and _CONSTANTS.get(str(x)) is x:
         return {"constant": str(x)}
     name = type(x).__name__
     if isinstance(x, sp.core.function.AppliedUndef):
@@ -58,28 +59,25 @@ def _weight(x: sp.Basic) -> int | sp.Rational:
 
 def _check_size(name: str, args: Sequence[sp.Basic]) -> None:
     if name == "Pow":
-        too_large = abs(args[-1].as_coeff_Mul(rational=True)[0]) * _weight(args[0]) > LARGEST
+        base, exponent = args[0], args[-1]
+        multiple, _ = exponent.as_coeff_Mul(rational=True)
+        too_large = abs(multiple) * _weight(base) > LARGEST
     else:
         too_large = name in _SPECIAL.split() and any(a.is_Rational and a.q < 3 and abs(a) > LARGEST for a in args)
     if too_large:
         raise ValueError(f"{name} of a number beyond {LARGEST:,} is too large for the file format")
 
 
-def count_parts(x: sp.Basic) -> int:
-    """The number of numbers, symbols and operations in x."""
-    count, waiting = 0, [x]
-    while waiting:
-        count += 1
-        waiting.extend(waiting.pop().args)
-    return count
-
-
 def _assumptions(tree: Mapping[str, object]) -> dict[str, object]:
+    """The keywords for a symbol or an undefined function. A function may also tell how many arguments it takes."""
+
+    def is_allowed(key: str, value: object) -> bool:
+        if key == "nargs":
+            return "function" in tree
+        return hasattr(sp.Expr, f"is_{key}") and isinstance(value, bool)
+
     given = tree.get("assumptions", {})
-    if not isinstance(given, dict) or not all(
-        (hasattr(sp.Expr, f"is_{k}") and isinstance(v, bool)) or (k == "nargs" and "function" in tree)
-        for k, v in given.items()
-    ):
+    if not isinstance(given, dict) or not all(is_allowed(key, value) for key, value in given.items()):
         raise ValueError(f"expected SymPy's assumptions, each true or false; got {given!r}")
     return {k: tuple(v) if isinstance(v, list) else v for k, v in given.items()}
 
@@ -127,6 +125,7 @@ def _call(name: str, args: list[sp.Basic], work: Work) -> sp.Basic:
 
 
 def decode(tree: object, work: Work) -> sp.Basic:
+    """The inverse of `encode`."""
     work.begin_step(1)
     if isinstance(tree, str):
         return _rational(tree)
@@ -145,6 +144,7 @@ def decode(tree: object, work: Work) -> sp.Basic:
             return sp.Function(name, **_assumptions(tree))(*args)
         case {"call": str(name), "args": list(trees)} if name in _CALLS and trees:
             args = [decode(arg, work) for arg in trees]
-            work.begin_step(sum(1 + len(arg.args) for arg in args) + (0 if name in ("Add", "Mul") else FUNCTION))
+            parts = sum(1 + len(arg.args) for arg in args)
+            work.begin_step(parts if name in ("Add", "Mul") else parts + FUNCTION)
             return _call(name, args, work)
     raise ValueError(f"this is no expression of the format: {str(tree)[:80]}")

@@ -12,6 +12,7 @@ from ..algebra import (
     COMPLEX,
     FLOAT,
     Pyramid,
+    Space,
     TooLargeError,
     bare_of,
     checked_count,
@@ -54,6 +55,29 @@ def refuse_stray_row(text: str, line: int) -> None:
         raise FormatError(f"a row of coefficients stands outside any series: {text!r}", line)
 
 
+def _exponents(words: list[str], degree: int, variables: int | None, line: int) -> list[int]:
+    """The exponents of the variables in one row. Only some formats tell how many there are."""
+    if variables is None:
+        # COSY's exponents are two columns wide, and may touch: 110 is 1 and 10.
+        apart = [int(part) for word in words for part in re.findall(r"\d\d?(?=(?:\d\d)*$)", word)]
+        if sum(apart) == degree:
+            return apart
+    elif len(words) != variables:
+        raise FormatError(f"expected {variables} exponents; got {len(words)}", line)
+    return [int(word) for word in words]
+
+
+def _exponents_of_parameters(words: list[str], variables: int, parameters: int, line: int) -> list[int]:
+    """MAD-NG numbers the parameters on from the variables, and writes 7^2 for the square of number 7."""
+    j = [0] * parameters
+    for word in words:
+        power = re.fullmatch(r"(\d+)\^(\d+)", word)
+        if not power or not variables < int(power[1]) <= variables + parameters:
+            raise FormatError(f"{word!r} is not the exponent of a parameter", line)
+        j[int(power[1]) - variables - 1] += int(power[2])
+    return j
+
+
 @dataclass
 class Terms:
     """One series as it is read: its coefficients by their exponents, with the line of each."""
@@ -73,20 +97,9 @@ class Terms:
         index, real, imaginary, degree, rest = match.groups()
         if int(index) != len(self.lines) + 1:
             raise FormatError(f"expected row {len(self.lines) + 1} of this series; got row {index}", line)
-        words = [word for word in rest.split() if "^" not in word]
-        j = [int(word) for word in words]
-        apart = [int(part) for word in words for part in re.findall(r"\d\d?(?=(?:\d\d)*$)", word)]
-        if variables is None and sum(apart) == int(degree):  # COSY's exponents are two columns wide, and may touch
-            j = apart
-        if variables is not None:
-            if len(j) != variables:
-                raise FormatError(f"expected {variables} exponents; got {len(j)}", line)
-            j += [0] * parameters
-        for word in (word for word in rest.split() if "^" in word):
-            power = re.fullmatch(r"(\d+)\^(\d+)", word)
-            if not power or not len(j) - parameters < int(power[1]) <= len(j):
-                raise FormatError(f"{word!r} is not the exponent of a parameter", line)
-            j[int(power[1]) - 1] += int(power[2])
+        words = rest.split()
+        j = _exponents([word for word in words if "^" not in word], int(degree), variables, line)
+        j += _exponents_of_parameters([word for word in words if "^" in word], len(j), parameters, line)
         if sum(j) != int(degree):
             raise FormatError(f"the exponents {tuple(j)} do not add up to the degree {degree}", line)
         value = number(real, line)
@@ -127,8 +140,7 @@ def check_size(m: int, order: int, copies: int, line: int | None) -> None:
 
 def build(blocks: list[Block], order: int | None, names: tuple[str, ...] | None) -> Pyramid | list[Pyramid]:
     """The pyramid that a file holds, or the list of them."""
-    widths = {len(j) for block in blocks for _, j in block.rows()}
-    usual = len(names) if names else widths.pop() if len(widths) == 1 else 1
+    usual = len(names) if names else _usual_width(blocks)
     pyramids, size = [], 0
     for block in blocks:
         u = _pyramid(block, order, names, usual)
@@ -138,10 +150,17 @@ def build(blocks: list[Block], order: int | None, names: tuple[str, ...] | None)
     return pyramids[0] if len(pyramids) == 1 else pyramids
 
 
+def _usual_width(blocks: list[Block]) -> int:
+    """The number of exponents in a row, if all rows agree on it, and otherwise 1."""
+    widths = {len(j) for block in blocks for _, j in block.rows()}
+    return widths.pop() if len(widths) == 1 else 1
+
+
 def _pyramid(block: Block, order: int | None, names: tuple[str, ...] | None, usual: int) -> Pyramid:
     """One block as a pyramid. If nothing tells its number of variables, since it is all zero, that is `usual`."""
     rows = block.rows()
-    m = len(block.default_names) or (len(rows[0][1]) if rows else usual)
+    widths = (len(j) for _, j in rows)
+    m = len(block.default_names) or next(widths, usual)
     if names and len(names) != m:
         raise FormatError(f"the file has {m} variables, but {len(names)} names were given", block.line)
     if block.order is not None:
@@ -157,8 +176,11 @@ def _pyramid(block: Block, order: int | None, names: tuple[str, ...] | None, usu
     if order is None:
         order, top_line = max(((sum(j), line) for line, j in rows), default=(0, block.line))
     check_size(m, order, prod(block.shape), top_line)
+    return _filled(block, space(names or block.default_names or numbered("x", m), order))
 
-    where = space(names or block.default_names or numbered("x", m), order)
+
+def _filled(block: Block, where: Space) -> Pyramid:
+    """The pyramid with the terms of a block, and 0 elsewhere."""
     has_complex = any(isinstance(x, complex) for terms in block.series for x in terms.coefficients.values())
     kind = COMPLEX if block.is_complex or has_complex else FLOAT
     c = kind.zeros((*block.shape, where.L))  # zeros take no time until they are touched, so this is never copied

@@ -5,25 +5,28 @@ as it stands, so its cost follows its length, however long it once took to facto
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
 from ..algebra import FLOAT, Array, Kind, Ratio, Symbolic, exact_kind, generators_of, multiprecision
-from ._expressions import count_parts, decode
-from ._work import FUNCTION, Work, arithmetic_cost, bit_length, within_bounds
+from ._expressions import decode
+from ._sizes import bit_length, count_parts, growth, terms_when_expanded
+from ._work import ADVICE, FUNCTION, WIDE, Work, arithmetic_cost, within_bounds
 
 MAX_GENERATORS = 5000  # the ring of n symbols takes memory and time as n^2
 MAX_PARTS = 1000  # that count towards the work of multiplying out one coefficient
 REASONING = 4000  # parts allowed for asking if a generator is real: SymPy may find all zeros of a polynomial for that
+PUT_OFF = 10**6  # short terms that all which stands under roots may come to, and yet be left as it is
 
 
 def read_exact(
-    trees: list[object], bits: int, max_digits: int | None, now_at: Callable[[int], None]
+    trees: list[object], bits: int, max_digits: int | None, now_at: Callable[[int], None], patient: bool
 ) -> tuple[Array, Kind]:
     """The stored coefficients and their kind. `now_at` is told the index of each tree as its turn comes."""
-    return within_bounds(lambda work: _read(trees, bits, max_digits, now_at, work))
+    return within_bounds(lambda work: _read(trees, bits, max_digits, now_at, work), patient)
 
 
 def _read(
@@ -36,8 +39,10 @@ def _read(
         expressions.append(decode(tree, work))
         for generator in _generators(expressions[-1], work):
             generators.setdefault(generator, index)
-        if len(generators) > MAX_GENERATORS:
-            raise ValueError(f"the coefficients hold more than {MAX_GENERATORS:,} different symbols and constants")
+        if len(generators) > MAX_GENERATORS and not work.patient:
+            raise ValueError(
+                f"the coefficients hold more than {MAX_GENERATORS:,} different symbols and constants. {ADVICE}"
+            )
 
     if not generators:
         work.begin_step(len(trees))
@@ -62,7 +67,7 @@ def _kind_of_numbers(bits: int, max_digits: int | None) -> Kind:
 
 
 def _kind_with(generators: list[sp.Expr], bits: int, max_digits: int | None, work: Work) -> Symbolic:
-    """Making the kind asks whether each generator is real, and multiplies out what stands under each root."""
+    """Making the kind asks whether each generator is real, and multiplies out any fraction under a root."""
     for generator in generators:
         work.begin_step(REASONING + 10 * count_parts(generator))
         _ = generator.has(sp.I) or generator.is_real  # SymPy remembers the answer
@@ -71,11 +76,30 @@ def _kind_with(generators: list[sp.Expr], bits: int, max_digits: int | None, wor
     if bases:
         work.symbols = len(generators)
     parts = sum(map(count_parts, generators)) + FUNCTION * len(bases)
-    work.begin_step(parts, max(map(_growth, bases), default=0))
+    work.begin_step(parts, max(map(growth, bases), default=0))
     kind = exact_kind(generators, bits, max_digits)
     assert isinstance(kind, Symbolic)
     work.symbols = len(generators)
+    if not work.patient:
+        _try_the_longest_roots(kind, work)
     return kind
+
+
+def _try_the_longest_roots(kind: Symbolic, work: Work) -> None:
+    """A polynomial under a root is multiplied out only when arithmetic squares the root, so loading need not do it.
+
+    But a file must not leave hours for later. Beyond `PUT_OFF` the work is done now, where it counts.
+    """
+    left: float = PUT_OFF
+    for root in kind.field.roots:
+        work.begin_step(count_parts(root.formula))
+        longer_by = growth(root.formula)
+        price_of_a_term = 1 + work.symbols // WIDE + arithmetic_cost(longer_by)
+        terms = terms_when_expanded(root.formula)
+        if price_of_a_term <= left / terms:
+            left -= terms * price_of_a_term
+        else:
+            work.expand(partial(getattr, root, "value"), count_parts(root.formula) + FUNCTION, longer_by)
 
 
 def _generators(x: sp.Expr, work: Work) -> set[sp.Expr]:
@@ -96,25 +120,6 @@ def _factors(x: sp.Expr) -> set[sp.Expr]:
     if not (x.is_Add or x.is_Mul):
         return set() if x.is_Rational else {x}
     return set().union(*map(_factors, x.args))
-
-
-def _bits_when_expanded(x: sp.Expr) -> int:
-    """About how long the numbers in x can become when it is multiplied out."""
-    if x.is_Rational:
-        return bit_length(x)
-    if x.is_Add:
-        return max(map(_bits_when_expanded, x.args)) + len(x.args).bit_length()
-    if x.is_Mul:
-        return sum(map(_bits_when_expanded, x.args))
-    if x.is_Pow and x.exp.is_Rational:
-        return _bits_when_expanded(x.base) * abs(x.exp.p) // x.exp.q
-    return 0
-
-
-def _growth(x: sp.Expr) -> int:
-    """By how many bits that is longer than the longest number that is written in x."""
-    longest = max(map(bit_length, x.atoms(sp.Rational)), default=0)
-    return max(0, _bits_when_expanded(x) - longest)
 
 
 def _is_monomial(x: sp.Expr) -> bool:
@@ -142,7 +147,8 @@ class _Converter:
         sums = [factor for factor in above if not _is_monomial(factor)]
         if len(sums) > 1 or not all(map(_is_expanded, sums + [factor for factor, _ in below])):
             values = np.array([x], dtype=object)
-            return self.work.expand(lambda: self.kind.take(values)[0], min(count_parts(x), MAX_PARTS), _growth(x))
+            parts = min(count_parts(x), MAX_PARTS)
+            return self.work.expand(lambda: self.kind.take(values)[0], parts, growth(x))
 
         ratio = Ratio(self.field.ring.one, {})
         for factor, n in below:
@@ -157,7 +163,8 @@ class _Converter:
         above, below = [], []
         for factor in sp.Mul.make_args(x):
             base, exponent = factor.as_base_exp()
-            if factor.is_Rational or exponent.as_coeff_Mul(rational=True)[0] > 0:
+            multiple, _ = exponent.as_coeff_Mul(rational=True)
+            if factor.is_Rational or multiple > 0:
                 above.append(factor)
             elif factor.is_Pow and exponent.is_Integer:
                 below.append((base, -exponent.p))
@@ -194,8 +201,7 @@ class _Converter:
         """1 / factor^n. A sum is not split further; if it could be, the value is still the same."""
         ring, polynomial = self.field.ring, self._reduced(factor.top)
         if factor.bottom or not polynomial:
-            inverse = self.field.reciprocal(factor)
-            return Ratio(inverse.top**n, {f: k * n for f, k in inverse.bottom.items()})
+            return self.field.reciprocal(factor) ** n
         if len(polynomial) > 1:
             return Ratio(ring.one, {polynomial: n})
         ((monomial, c),) = polynomial.items()

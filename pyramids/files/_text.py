@@ -19,20 +19,26 @@ class FormatError(ValueError):
         super().__init__(message if line is None else f"line {line}: {message}")
 
 
+def _encoding_of(data: bytes) -> str:
+    """A mark at the start tells. Without one, UTF-16 shows by the zeros that fill every other byte of plain text."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    sample = data[:200]
+    if sample.count(0) <= len(sample) / 3:
+        return "utf-8"
+    zeros_come_second = sample[1::2].count(0) > sample[::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
 def read_lines(path: str | os.PathLike[str]) -> list[str]:
     """The lines of a file in UTF-8, UTF-16 or UTF-32, with any line ends.
 
     Bytes that are not UTF-8 become lone surrogates. In a title they do no harm, and elsewhere a reader refuses them.
     """
     data = Path(path).read_bytes()
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data[:200].count(0) > len(data[:200]) / 3:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
+    encoding = _encoding_of(data)
     text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
     return [line.lstrip("\ufeff") for line in re.split(r"\r\r\n|\r\n|\r|\n", text.rstrip("\x1a\0"))]
 

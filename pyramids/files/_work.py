@@ -8,10 +8,13 @@ function calls, through the hook that Python offers to debuggers. No clock is re
 import inspect
 import sys
 from collections.abc import Callable
+from math import inf
 from types import FrameType
 from typing import TypeVar
 
 import sympy as sp
+
+from ._sizes import bit_length
 
 Result = TypeVar("Result")
 
@@ -23,13 +26,12 @@ WIDE = 40  # symbols. So does a product of two monomials in this many.
 # A product of two terms also multiplies and adds fractions. With gmpy2 or FLINT, these calls are not seen from Python.
 UNSEEN = 0 if sp.QQ.dtype.__module__.startswith("sympy") else 6
 
+OUR_WORK = ("pyramids", "sympy", "mpmath")  # the packages whose functions may be stopped
+ADVICE = "If you trust the file, load it with patient=True."
+
 
 class _Spent(BaseException):
     """Stops SymPy. Like KeyboardInterrupt it is no Exception, so that SymPy does not catch it and go on."""
-
-
-def bit_length(q: sp.Rational) -> int:
-    return max(abs(q.p), q.q).bit_length()
 
 
 def arithmetic_cost(bits: int) -> int:
@@ -70,12 +72,37 @@ def _long_call_cost(frame: FrameType) -> int:
     return arithmetic_cost(arguments.get("prec") or 0)  # mpmath computes to this many bits
 
 
+def _package_of(frame: FrameType) -> str:
+    module = frame.f_globals.get("__name__", "sympy")  # the code that SymPy writes for monomials has no module
+    return module.partition(".")[0]
+
+
+def _can_be_stopped(frame: FrameType) -> bool:
+    """Whether an exception in this call would reach `within_bounds`.
+
+    Python may break in at any moment, to discard a generator or an object, or to call a hook of the garbage collector.
+    It drops an exception that is raised there, and the count would end with it. Such a call is told by its callers.
+    """
+    if _package_of(frame) not in OUR_WORK or frame.f_code.co_flags & inspect.CO_GENERATOR:
+        return False
+    caller: FrameType | None = frame
+    while caller is not None and caller.f_code is not within_bounds.__code__:
+        package = _package_of(caller)
+        is_foreign = package not in (*OUR_WORK, "numpy") and package not in sys.stdlib_module_names
+        if is_foreign or caller.f_code.co_name == "__del__":
+            return False
+        caller = caller.f_back
+    return True
+
+
 class Work:
     """The calls that are left. They are earned step by step and cannot be saved up, so padding a file gains nothing."""
 
-    def __init__(self) -> None:
-        self.left = RESERVE
-        self.left_for_expanding = RESERVE  # kept apart, so that what functions earn cannot be spent on it
+    def __init__(self, patient: bool) -> None:
+        self.patient = patient
+        self.reserve = inf if patient else RESERVE
+        self.left = self.reserve
+        self.left_for_expanding = self.reserve  # kept apart, so that what functions earn cannot be spent on it
         self.price = 1  # of a call
         self.symbols = 0  # in the ring, once there is one
 
@@ -83,7 +110,8 @@ class Work:
         """Allow for a step over so many parts of a formula, in which numbers may grow longer by `growth` bits."""
         width = self.symbols // WIDE
         self.price = 1 + width + arithmetic_cost(growth)
-        self.left = min(self.left, RESERVE) + (PER_PART + PER_PART * width // 8) * parts
+        earned_by_a_part = PER_PART + PER_PART * width // 8  # less than the price rises: most calls touch no monomial
+        self.left = min(self.left, self.reserve) + earned_by_a_part * parts
 
     def expand(self, job: Callable[[], Result], parts: int, growth: int = 0) -> Result:
         """Do a step that multiplies something out."""
@@ -94,6 +122,8 @@ class Work:
         return result
 
     def spend(self, calls: int) -> None:
+        if self.patient:
+            return
         self.left -= calls
         if self.left < 0:
             raise _Spent
@@ -105,21 +135,23 @@ class Work:
             self.left -= self.price * UNSEEN
         elif name.startswith(_LONG_CALLS):
             self.left -= _long_call_cost(frame)
-        # Python would drop an exception that is raised while it discards a generator or another object.
-        if self.left < 0 and not frame.f_code.co_flags & inspect.CO_GENERATOR and name != "__del__":
+        if self.left < 0 and _can_be_stopped(frame):
             raise _Spent
 
 
-def within_bounds(job: Callable[[Work], Result]) -> Result:
-    """Do a job, and stop it with a ValueError once it has made too many calls."""
-    work, debugger = Work(), sys.gettrace()
+def within_bounds(job: Callable[[Work], Result], patient: bool) -> Result:
+    """Do a job. Unless we are patient, stop it with a ValueError once it has made too many calls."""
+    work = Work(patient)
+    if patient:
+        return job(work)
+    debugger = sys.gettrace()
     try:
         sys.settrace(work.on_call)
         return job(work)
     except _Spent:
         raise ValueError(
             "this formula would take too much work to multiply out or to evaluate, for a file of its length. "
-            "Write it as `save` does: an expanded numerator over a product of expanded factors."
+            f"Write it as `save` does: an expanded numerator over a product of expanded factors. {ADVICE}"
         ) from None
     finally:
         sys.settrace(debugger)

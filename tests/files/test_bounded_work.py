@@ -1,5 +1,6 @@
 """A short file cannot ask for long work, and yet whatever was saved comes back."""
 
+import gc
 import json
 import sys
 
@@ -9,6 +10,7 @@ import pytest
 import sympy as sp
 
 import pyramids as pyr
+from pyramids.files._expressions import decode, encode
 
 a, b, c, d = sp.symbols("a b c d")
 p = sp.Symbol("p", positive=True)
@@ -28,6 +30,7 @@ def nested(step, tree, depth):
     return tree
 
 
+RESERVE = 20_000  # a smaller one, which is soon spent
 A, B = {"symbol": "a"}, {"symbol": "b"}
 P = {"symbol": "p", "assumptions": {"positive": True}}
 POWER_OF_SUM = call("Pow", call("Add", *symbols(7)), 60)
@@ -37,14 +40,14 @@ POWER_OF_SUM = call("Pow", call("Add", *symbols(7)), 60)
 def load_trees(tmp_path):
     """Load a series whose coefficients are 1 and then the given trees, the first of them on line 13."""
 
-    def load(*trees):
+    def load(*trees, **options):
         path = tmp_path / "u.json"
         pyr.save(path, pyr.Pyramid([1] + [2] * len(trees), "x", exact=True))
         text = path.read_text()
         for tree in trees:
             text = text.replace('\n  "2"', "\n   " + json.dumps(tree), 1)
         path.write_text(text)
-        return pyr.load(path).coefficients[1:].tolist()
+        return pyr.load(path, **options).coefficients[1:].tolist()
 
     return load
 
@@ -86,6 +89,52 @@ def test_the_bound_is_on_the_file_and_not_on_each_coefficient(load_trees):
 def test_too_many_symbols(load_trees):
     with pytest.raises(ValueError, match="line 13: .*different symbols"):
         load_trees(call("Add", *symbols(5001)))
+
+
+def test_a_refusal_names_the_way_out(load_trees, monkeypatch):
+    monkeypatch.setattr("pyramids.files._symbolic.MAX_GENERATORS", 50)
+    many = call("Add", *symbols(51))
+    long_root = call("Pow", hex(3**6000), "1/2")
+    for tree, value in [(many, sp.Add(*sp.symbols("s:51"))), (long_root, 3**3000)]:
+        with pytest.raises(ValueError, match="patient=True"):
+            load_trees(tree)
+        assert load_trees(tree, patient=True) == [value]
+
+
+def test_patience_does_not_excuse_a_malformed_file(load_trees):
+    with pytest.raises(ValueError, match="line 13: this is no expression"):
+        load_trees(call("eval", 1), patient=True)
+
+
+@pytest.mark.parametrize("under", [(a + b + c + d) ** 100 + 1, (a + b) ** 3000 + c], ids=["terms", "digits"])
+def test_a_power_under_a_root_is_left_as_it_was_saved(under, load_trees):
+    assert load_trees(encode(a * sp.sqrt(under))) == [a * sp.sqrt(under)]
+
+
+def test_a_loaded_root_still_squares(tmp_path):
+    pyr.save(tmp_path / "u.json", pyr.Pyramid([sp.sqrt((a + b) ** 5 + 1)], "x"))
+    u = pyr.load(tmp_path / "u.json")
+    assert (u * u).value == sp.expand((a + b) ** 5 + 1)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("inner", [lambda: None, lambda: bool(sp.S.One)], ids=["plain", "with SymPy"])
+def test_the_count_may_run_out_in_a_hook_of_the_garbage_collector(inner, load_trees, monkeypatch):
+    def hook(phase, info):
+        for _ in range(RESERVE):
+            inner()
+
+    def decode_after_collecting(tree, work):
+        if tree == A:
+            gc.callbacks.append(hook)
+            gc.collect(0)
+            gc.callbacks.remove(hook)
+        return decode(tree, work)
+
+    monkeypatch.setattr("pyramids.files._work.RESERVE", RESERVE)
+    monkeypatch.setattr("pyramids.files._symbolic.decode", decode_after_collecting)
+    with pytest.raises(ValueError, match="too much work"):
+        load_trees(A)
 
 
 def test_a_debugger_gets_its_hook_back(load_trees):

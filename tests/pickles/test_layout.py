@@ -87,3 +87,20 @@ def test_a_series_of_floats_loads_without_sympy_or_mpmath():
 def test_an_unknown_name_is_refused():
     with pytest.raises(AttributeError, match="has no 'Future'"):
         pickle.loads(pickle.dumps(MAKERS["Indexing"](), 2).replace(b"\x08\0\0\0Indexing", b"\x06\0\0\0Future"))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "algebra._exact.SwellError",
+        "algebra._limits.TooLargeError",
+        "files._text.FormatError",
+        "flows._code_list.RecordingError",
+        "flows._control.IntegrationOverflow",
+        "hamiltonian._normal_form.SmallDivisorWarning",
+        "verified._interval.VerificationError",
+    ],
+)
+def test_an_error_is_found_where_version_0_1_0_had_it(path):
+    module, _, name = path.rpartition(".")
+    assert pickle.Unpickler(io.BytesIO()).find_class(f"pyramids.{module}", name) is getattr(_pickles, name)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ._context import new_context
     from ._digits import FLOAT_FLOOR, SPARE_BITS, Number, UnsettledError, agree, evaluate, is_zero, settled, with_floats
     from ._exact import Symbolic, exact_kind
-    from ._expressions import binary_value, rationalize, vanishes
+    from ._expressions import binary_value, modulus_of, rationalize, vanishes
     from ._multiprecision import multiprecision, to_context, to_public
     from ._parameters import substitute
     from ._ratios import Ratio, generators_of
@@ -28,7 +28,7 @@ else:
             "_context": "new_context",
             "_ratios": "Ratio generators_of",
             "_exact": "Symbolic exact_kind",
-            "_expressions": "binary_value rationalize vanishes",
+            "_expressions": "binary_value modulus_of rationalize vanishes",
             "_multiprecision": "multiprecision to_context to_public",
             "_parameters": "substitute",
         },
@@ -64,6 +64,7 @@ __all__ = [
     "is_zero",
     "join",
     "machine_number",
+    "modulus_of",
     "multiprecision",
     "new_context",
     "portable",

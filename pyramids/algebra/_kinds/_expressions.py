@@ -1,4 +1,4 @@
-"""Single SymPy expressions: making an exact one from any number, and finding whether it is zero, or its sign."""
+"""Single SymPy expressions: making an exact one from any number, and finding its sign and its size."""
 
 from fractions import Fraction
 
@@ -7,8 +7,8 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ._context import Binary
-from ._digits import evaluate, is_zero
+from ._context import Binary, shared_context
+from ._digits import UnsettledError, evaluate, is_zero
 from ._entries import is_sympy
 from ._machine import FLOAT
 from ._types import Coefficient
@@ -83,6 +83,15 @@ def vanishes(x: sp.Expr) -> bool:
     except (TypeError, ValueError, ZeroDivisionError):  # an undefined function, or a sample that hit a pole
         pass
     return bool(x.equals(0))
+
+
+def modulus_of(x: sp.Expr, bits: int) -> mpmath.mpf:
+    """|x| for a closed number, however many digits cancel in it. As in `is_zero`, one that never settles is 0."""
+    context = shared_context(bits)
+    try:
+        return abs(context.convert(evaluate(x, bits)))
+    except UnsettledError:
+        return context.zero
 
 
 def sign_of(x: sp.Expr) -> float:
