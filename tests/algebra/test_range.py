@@ -84,3 +84,20 @@ def test_a_change_of_units(power, r):
     assert np.allclose(np.linalg.norm(v * scale) / scale, np.linalg.norm(v), rtol=1e-12, atol=1e-15)
     assert np.allclose((x * scale) / (y * scale), x / y, rtol=1e-13, atol=0)
     assert np.allclose((x * 2.0**power) ** r / 2.0 ** (power * r), x**r, rtol=1e-13, atol=0)
+
+
+def test_a_monomial_that_overflows_does_not_spoil_a_value():
+    x, y = pyr.variables("x y", order=17)
+    assert (1 + x)(1e20, 0) == 1e20
+    assert (1j + x * y)(1e200j, 1e-200) == pytest.approx(2j, rel=1e-15)
+    assert (1e-300 * x**17)(-1e20, 1e20) == pytest.approx(-1e40, rel=1e-14)
+    assert (x**17 - y**17)(1e20, 1e20) == 0
+    values = pyr.stack([x**2, 3 + y, 0 * x])(np.array([2, 1e20]), 1)
+    np.testing.assert_allclose(values, [[4, 1e40], [4, 4], [0, 0]], rtol=1e-15)
+
+
+def test_a_value_beyond_floats_is_infinite_with_its_sign():
+    x, y = pyr.variables("x y", order=17)
+    with np.errstate(over="ignore"):
+        assert (x**16 - x**17)(np.array([1e20, -1e20]), 0).tolist() == [-np.inf, np.inf]
+    assert np.isnan((x + y)(np.nan, 1e20))

@@ -1,6 +1,8 @@
 """Functions of pyramids: elementary and special ones, linear algebra, NumPy's dispatch, and `expand`."""
 
+from .._series import handlers
 from ._expand import expand, replace
+from ._finite_series import apply_series
 from ._functions import (
     absolute,
     arccos,
@@ -41,7 +43,11 @@ from ._functions import (
 )
 from ._linalg import inv
 from ._numpy import call_numpy, call_ufunc_method
-from ._special import apply_series, besseli, besselj, besselk, bessely, gamma, loggamma, sinc
+from ._special import besseli, besselj, besselk, bessely, gamma, loggamma, sinc
+
+handlers.gamma = gamma
+handlers.numpy_function = call_numpy
+handlers.ufunc_method = call_ufunc_method
 
 __all__ = [
     "absolute",
@@ -58,8 +64,6 @@ __all__ = [
     "besselk",
     "bessely",
     "call",
-    "call_numpy",
-    "call_ufunc_method",
     "cbrt",
     "conj",
     "cos",

@@ -9,18 +9,23 @@ import sympy as sp
 
 from .._arrays import compose
 from .._kinds import Number, UnsettledError, agree, binary_value, classify, evaluate, join, rationalize, to_public
-from .._series import Arithmetic, Part, aligned, require_side, rounded, signs_across, widened
-from .._space import exponents, nameless_space
+from .._series import Part, Pyramid, aligned, require_side, rounded, signs_across, widened
+from .._space import nameless_space
 
 ROUGH = (sp.Abs, sp.sign, sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.floor, sp.ceiling, sp.frac, sp.Mod)
 ROUGH_PARTS = (sp.re, sp.im, sp.arg, sp.conjugate, sp.DiracDelta, sp.KroneckerDelta)
 BY_RECIPROCAL = {sp.asech: sp.acosh, sp.acsch: sp.asinh}  # on a cut, SymPy's own derivatives may leave the sheet
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+SIMPLE = 1024  # the largest numerator or denominator of a point that SymPy is given
+
+# A jump is looked for at two distances from the point, 2^-NEAR and 2^-NEARER (times its size, if below 1).
+NEAR, NEARER = 80, 130
+SAME_BITS = 20  # values that agree in this many show no jump
 
 
 def _is_simple(x: sp.Expr) -> bool:
     """Whether SymPy can be given this point. At a long fraction it may take for ever over a power or a factorial."""
-    return all(max(abs(q.p), q.q) <= 1024 for q in x.atoms(sp.Rational))
+    return all(max(abs(q.p), q.q) <= SIMPLE for q in x.atoms(sp.Rational))
 
 
 class Derivatives:
@@ -32,14 +37,14 @@ class Derivatives:
         for inverse, of_reciprocal in BY_RECIPROCAL.items():
             formula = formula.replace(inverse, lambda u, f=of_reciprocal: f(1 / u))
         self.formula, self.symbols, self.name = formula, symbols, name
-        self.known = {(0,) * len(symbols): formula}
+        self.known = {(0,) * len(symbols): formula}  # the partial derivatives so far, by their exponents
 
     def _coefficients(self, p: int) -> list[sp.Expr]:
         """As formulas in the point, in the order of GAMMA."""
-        GAMMA = [tuple(j) for j in exponents(len(self.symbols), p).tolist()]
+        GAMMA = [tuple(j) for j in nameless_space(len(self.symbols), p).exponents().tolist()]
         for j in GAMMA:
             if j not in self.known:
-                a = int(np.flatnonzero(j)[-1])
+                a = int(np.flatnonzero(j)[-1])  # one more derivative by the last variable that occurs
                 lower = self.known[(*j[:a], j[a] - 1, *j[a + 1 :])]
                 self.known[j] = sp.expand_mul(lower.diff(self.symbols[a]), deep=False)
         return [self.known[j] / prod(map(factorial, j)) for j in GAMMA]
@@ -75,21 +80,27 @@ class Derivatives:
     def _jumps(self, point: sp.Expr, value: Number, direction: sp.Expr) -> bool:
         """Whether the function stays away from its value as its argument comes to the point from a direction."""
         size = evaluate(abs(point), 10)
-        step = direction * sp.Integer(2) ** (min(0, int(mpmath.mag(size)) if size else 0) - 80)
-        near = evaluate(self.formula, 100, {self.symbols[0]: point + step})
-        if agree(value, near, 20):
+        magnitude = int(mpmath.mag(size)) if size else 0
+        unit = direction * sp.Integer(2) ** min(0, magnitude)
+        (s,) = self.symbols
+        near = evaluate(self.formula, NEAR + SAME_BITS, {s: point + unit / 2**NEAR})
+        if agree(value, near, SAME_BITS):
             return False
-        nearer = evaluate(self.formula, 150, {self.symbols[0]: point + step / 2**50})
-        return agree(near - value, nearer - value, 0)
+        nearer = evaluate(self.formula, NEARER + SAME_BITS, {s: point + unit / 2**NEARER})
+        return agree(near - value, nearer - value, 0)  # the gap has not shrunk
 
-    def check_continuous(self, u: Arithmetic, value: object) -> None:
+    def check_continuous(self, u: Pyramid, value: object) -> None:
         """Raise if the function, which has this value at that of a single series u, jumps where u leads."""
         point = binary_value(u.value)
         if not point.is_number or self.formula.free_symbols != set(self.symbols):
             return
-        parts: list[tuple[Part, sp.Expr]] = [("real", sp.S.One), ("imag", sp.I)]
-        for part, unit in parts if u._kind.is_complex else parts[:1]:
-            for side in (1, -1) if signs_across(u, part).any() else ():
+        directions: dict[Part, sp.Expr] = {"real": sp.S.One}
+        if u._kind.is_complex:
+            directions["imag"] = sp.I
+        for part, unit in directions.items():
+            if not signs_across(u, part).any():
+                continue
+            for side in (1, -1):
                 try:
                     jumps = self._jumps(point, evaluate(rationalize(value), 30), side * unit)
                 except TypeError:  # the function is not defined, so nothing is known against it
@@ -97,7 +108,7 @@ class Derivatives:
                 if jumps:
                     require_side(u, part, -side, self.name)
 
-    def applied(self, arguments: Sequence[Arithmetic]) -> Arithmetic:
+    def applied(self, arguments: Sequence[Pyramid]) -> Pyramid:
         """The function of several series, each of the same shape."""
         arrays, where, kind = aligned(arguments)
         series = [arguments[0]._make(c, where, kind) for c in np.broadcast_arrays(*arrays)]

@@ -1,23 +1,29 @@
 """Taylor series of SymPy formulas and Python functions, by the replacement rule."""
 
+from __future__ import annotations
+
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._kinds import each, is_sympy
-from .._series import Pyramid, gather, variables
+from .._kinds import FLOAT, Names, Numbers, each, is_sympy
+from .._series import Operand, Pyramid, gather, variables
 from .._space import space
 from ._spare import with_spare_orders
+
+if TYPE_CHECKING:
+    import sympy as sp
 
 Variables = Callable[[int], Pyramid]  # the variables about the expansion point, to any order
 
 _in_use: ContextVar[frozenset[tuple[str, ...]]] = ContextVar("the names of unfinished expansions", default=frozenset())
 
 
-def replace(formula: Any, values: Mapping[Any, Any]) -> Any:
+def replace(formula: sp.Expr, values: Mapping[sp.Symbol, Operand | Numbers]) -> Any:
     """Work out a SymPy formula with pyramids, or anything else that has the operators, in place of its symbols."""
     import sympy as sp
 
@@ -26,21 +32,37 @@ def replace(formula: Any, values: Mapping[Any, Any]) -> Any:
     return Replacement(values)(sp.sympify(formula, strict=True))
 
 
-def _parameter_names(f: Any, m: int) -> Any:
-    """The names of a function's own m arguments if it has them, and otherwise m, for x1, x2, ..."""
+def _parameter_names(f: Callable[..., object], m: int) -> list[str] | None:
+    """The names of a function's own m arguments if it has them."""
     try:
         parameters = inspect.signature(f).parameters.values()
     except (TypeError, ValueError):
-        return m
+        return None
     names = [p.name for p in parameters if p.default is p.empty and p.kind != p.VAR_POSITIONAL]
-    return names if len(names) == m else m
+    return names if len(names) == m else None
+
+
+def _deviation_names(at: Mapping[sp.Symbol | str, Numbers]) -> list[str]:
+    """The deviation of y is y itself where the value is 0, and dy elsewhere."""
+    return [str(key) if np.all(value == 0) else f"d{key}" for key, value in at.items()]
+
+
+def _names_and_point(f: Callable[..., object], at: Mapping[str, Numbers] | Numbers) -> tuple[Names, list[Numbers]]:
+    """The variables for a Python function: named by `at`, or after its arguments, or else x1, x2, ..."""
+    if isinstance(at, Mapping):
+        return _deviation_names(at), list(at.values())
+    point = list(at) if isinstance(at, list | tuple | np.ndarray) else [at]
+    own_names = _parameter_names(f, len(point))
+    if own_names is None:
+        return len(point), point
+    return _deviation_names(dict(zip(own_names, point))), point
 
 
 def _renamed(u: Pyramid, names: tuple[str, ...]) -> Pyramid:
     return u._make(u._c, space(names, u.order), u._kind)
 
 
-def _call(f: Callable[..., Any], z: Pyramid) -> Pyramid:
+def _call(f: Callable[..., object], z: Pyramid) -> Pyramid:
     """f of the variables z. Inside an expansion with the same names, they get others, or the two would be confused."""
     names = z.names
     while names in _in_use.get():
@@ -66,7 +88,7 @@ def _call(f: Callable[..., Any], z: Pyramid) -> Pyramid:
     return result
 
 
-def _of_formulas(f: Any, keys: list[Any], variables_to: Variables, order: int) -> Pyramid:
+def _of_formulas(f: sp.Expr, keys: Sequence[sp.Symbol | str], variables_to: Variables, order: int) -> Pyramid:
     """The series of a SymPy formula, or of a list or matrix of them. The keys are its symbols, or their names."""
     import sympy as sp
 
@@ -79,12 +101,20 @@ def _of_formulas(f: Any, keys: list[Any], variables_to: Variables, order: int) -
     by_name = {s.name: s for s in everything.free_symbols}
     symbols = [key if key in everything.free_symbols else by_name.get(str(key), sp.Dummy()) for key in keys]
     z = variables_to(order)
-    bits = max([z._kind.bits, *(max(53, number._prec) for number in everything.atoms(sp.Float))])
+    precisions = [max(FLOAT.bits, number._prec) for number in everything.atoms(sp.Float)]
+    bits = max([z._kind.bits, *precisions])  # 0 if all is exact
     u = Inexact(formulas, symbols, bits).series(z) if bits else expand_formulas(formulas, symbols, variables_to, order)
     return u.reshape(given.shape + z.shape[1:])
 
 
-def expand(f: Any, at: Any, order: int, *, exact: bool = False, max_digits: int | None = None) -> Pyramid:
+def expand(
+    f: Callable[..., object] | sp.Expr | Sequence[object],
+    at: Mapping[sp.Symbol, Numbers] | Numbers,
+    order: int,
+    *,
+    exact: bool = False,
+    max_digits: int | None = None,
+) -> Pyramid:
     """The Taylor series of a SymPy formula, or of a Python function, about a point.
 
     For a formula, or a list or matrix of them, `at` maps each symbol to its value. For a function it lists the values
@@ -98,25 +128,19 @@ def expand(f: Any, at: Any, order: int, *, exact: bool = False, max_digits: int 
     >>> pyr.expand(lambda r: 1 / r, [2], order=2)
     0.5 - 0.25 dr + 0.125 dr^2 + O(dr^3)
     """
-    is_function = callable(f) and not is_sympy(f)
     if isinstance(f, str):
         raise TypeError("expand takes a SymPy formula or a Python function, not text")
-    if isinstance(at, Mapping):
-        keys, point = list(at), list(at.values())
-    elif is_function:
-        point = list(at) if isinstance(at, list | tuple | np.ndarray) else [at]
-        keys = _parameter_names(f, len(point))
-    else:
+    if callable(f) and not is_sympy(f):
+        names, point = _names_and_point(f, at)
+
+        def attempt(p: int, last: bool) -> Pyramid:
+            return _call(f, variables(names, p, point, exact=exact, max_digits=max_digits))
+
+        return with_spare_orders(attempt, order, len(point))
+    if not isinstance(at, Mapping):
         raise TypeError(f"for a formula, `at` must map symbols to values, such as {{x: 0}}; got {at!r}")
-    names = keys if isinstance(keys, int) else [str(k) if np.all(x == 0) else f"d{k}" for k, x in zip(keys, point)]
-    if not is_function:
-        import sympy as sp
+    import sympy as sp
 
-        point = [sp.Integer(x) if isinstance(x, int | np.integer) else x for x in point]
-
-    def variables_to(p: int) -> Pyramid:
-        return variables(names, p, point, exact=exact, max_digits=max_digits)
-
-    if is_function:
-        return with_spare_orders(lambda p, _: _call(f, variables_to(p)), order, len(point))
-    return _of_formulas(f, keys, variables_to, order)
+    point = [sp.Integer(x) if isinstance(x, int | np.integer) else x for x in at.values()]
+    variables_to = partial(variables, _deviation_names(at), at=point, exact=exact, max_digits=max_digits)
+    return _of_formulas(f, list(at), variables_to, order)

@@ -1,6 +1,6 @@
 """The replacement rule: work out a SymPy formula with pyramids in place of its symbols."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 from operator import add, mul
@@ -10,13 +10,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from .._arrays import RULES
-from .._series import CUTS, Operand, Pyramid, check_cut, gather, on_cut, require_side, whole_exponent
+from .._kinds import Numbers
+from .._series import CUTS, Operand, Part, Pyramid, PyramidLike, check_cut, gather, on_cut, require_side, whole_exponent
 from .._space import Array
 from . import _special
 from ._derivatives import Derivatives
+from ._finite_series import apply_formula, apply_series
 from ._functions import call
 from ._spare import OrderTooLowError, with_spare_orders
 
+# Our name for each function, by SymPy's name
 _NAMES = {name.replace("arc", "a"): name for name in [*RULES, "arctan2", "sec", "csc", "sign", "conjugate"]}
 _NAMES |= {"Abs": "absolute", "re": "real", "im": "imag"}
 _RECIPROCALS = {"coth": "tanh", "sech": "cosh", "csch": "sinh"}
@@ -39,30 +42,46 @@ QUOTIENTS = {
 class Replacement:
     """Works out formulas with pyramids, or anything else that has the operators, in place of some symbols."""
 
-    def __init__(self, values: Mapping[sp.Symbol, Any]) -> None:
-        self.symbols, self.known = set(values), dict(values)
+    def __init__(self, values: Mapping[sp.Symbol, Operand | Numbers]) -> None:
+        self.symbols = set(values)
+        self.known = dict(values)  # and each part that has been worked out, so that none is worked out twice
 
     def __call__(self, x: sp.Basic) -> Any:
         if x not in self.known:
             self.known[x] = self.work_out(x) if x.free_symbols & self.symbols else x
         return self.known[x]
 
+    def row(self, formulas: Iterable[sp.Expr], like: Pyramid) -> Pyramid:
+        """Several formulas as one pyramid. One that is constant gets the shape and the space of `like`."""
+        return gather([0 * like + self(formula) for formula in formulas])
+
     def work_out(self, x: sp.Basic) -> Any:
+        """The outermost operation of x, on the replacements of its arguments."""
         if x.is_Add:
             return reduce(add, map(self, x.args))
-        if x.is_Mul:  # one division at the end, so that a common zero can cancel
-            below = [f for f in x.args if f.is_Pow and f.exp.is_Integer and f.exp < 0 and f.has(*self.symbols)]
-            top = reduce(mul, [self(f) for f in x.args if f not in below] or [1])
-            return top / reduce(mul, (self(1 / f) for f in below)) if below else top
+        if x.is_Mul:
+            return self._product(x.args)
         if x.is_Pow and x.exp == sp.S.Half:
             return call("sqrt", self(x.base))
         if x.is_Pow:
             return self(x.base) ** (int(x.exp) if x.exp.is_Integer else self(x.exp))
-        name = type(x).__name__
-        if not isinstance(x, sp.Function) or not all(
-            isinstance(arg, sp.Expr) or not arg.has(*self.symbols) for arg in x.args
-        ):
+        return self._function(x)
+
+    def _product(self, factors: Sequence[sp.Expr]) -> Operand | Numbers:
+        """With one division at the end, so that a common zero can cancel."""
+        below = [f for f in factors if f.is_Pow and f.exp.is_Integer and f.exp < 0 and f.has(*self.symbols)]
+        above = [self(f) for f in factors if f not in below]
+        top = reduce(mul, above) if above else 1
+        if not below:
+            return top
+        return top / reduce(mul, (self(1 / f) for f in below))
+
+    def _function(self, x: sp.Basic) -> Operand | Numbers:
+        """By a function of our own if there is one, and otherwise by SymPy's derivatives."""
+        varies_inside_a_condition = any(not isinstance(arg, sp.Expr) and arg.has(*self.symbols) for arg in x.args)
+        if not isinstance(x, sp.Function) or varies_inside_a_condition:
             raise ValueError(f"cannot expand {x}: it is not an analytic function that SymPy can differentiate")
+        name = type(x).__name__
         args = [self(arg) for arg in x.args]
         if not isinstance(x, AppliedUndef):
             if name in _NAMES:
@@ -71,24 +90,29 @@ class Replacement:
                 return 1 / call(_RECIPROCALS[name], *args)
             if name in _SPECIAL and not any(isinstance(order, Operand) for order in args[:-1]):
                 return getattr(_special, name)(*args)
-        return self._by_differentiation(x, args)
+        return _by_differentiation(x, args)
 
-    def _by_differentiation(self, x: sp.Function, args: list[Any]) -> Any:
-        varying: dict[int, Any] = {i: arg for i, arg in enumerate(args) if isinstance(arg, Operand)}
-        if not varying:
-            return x.func(*args)
-        if not all(isinstance(u, Pyramid) for u in varying.values()):
-            raise TypeError(f"{x.func} takes numbers and pyramids only")
-        taken = set().union(*(u._kind.parameters for u in varying.values()))
-        symbols = {}
-        for i in varying:  # the derivatives of an undefined function show these symbols, so the user's serve best
-            usable = x.args[i].is_Symbol and x.args.count(x.args[i]) == 1 and x.args[i] not in taken
-            symbols[i] = x.args[i] if usable and isinstance(x, AppliedUndef) else sp.Dummy("xi")
-        formula = x.func(*(symbols.get(i, arg) for i, arg in enumerate(args)))
-        if len(varying) == 1:
-            (i,) = varying
-            return _special.apply_formula(formula, symbols[i], varying[i], str(x))
-        return Derivatives(formula, list(symbols.values()), str(x)).applied(list(varying.values()))
+
+def _by_differentiation(x: sp.Function, args: Sequence[Operand | Numbers]) -> PyramidLike:
+    """The function that x applies, at these arguments."""
+    varying = {i: arg for i, arg in enumerate(args) if isinstance(arg, Pyramid)}
+    if any(isinstance(arg, Operand) and not isinstance(arg, Pyramid) for arg in args):
+        raise TypeError(f"{x.func} takes numbers and pyramids only")
+    if not varying:
+        return x.func(*args)
+    taken = {s for u in varying.values() for s in u._kind.parameters}
+    symbols = {i: _symbol_for(x, x.args[i], taken) for i in varying}
+    formula = x.func(*(symbols.get(i, arg) for i, arg in enumerate(args)))
+    if len(varying) == 1:
+        (i,) = varying
+        return apply_formula(formula, symbols[i], varying[i], str(x))
+    return Derivatives(formula, list(symbols.values()), str(x)).applied(list(varying.values()))
+
+
+def _symbol_for(x: sp.Function, argument: sp.Expr, taken: set[sp.Symbol]) -> sp.Symbol:
+    """A symbol to differentiate by. The derivatives of an undefined function show it, so the user's serves best."""
+    usable = argument.is_Symbol and x.args.count(argument) == 1 and argument not in taken
+    return argument if usable and isinstance(x, AppliedUndef) else sp.Dummy("xi")
 
 
 def cut_function(x: sp.Basic) -> str | None:
@@ -111,18 +135,22 @@ def check_sheet(x: sp.Basic, replace: Replacement, last: bool = False) -> None:
     if last:
         return
     if name is not None:
-        arguments, parts = x.args[:1], [CUTS[name].across]
+        _check_order(x.args[0], [CUTS[name].across], replace)
     elif isinstance(x, sp.Function) and type(x).__name__ not in _NAMES:  # it may have a cut on either axis
-        arguments, parts = x.args, ["real", "imag"]
-    else:
+        for argument in x.args:
+            _check_order(argument, ["real", "imag"], replace)
+
+
+def _check_order(argument: sp.Basic, parts: Sequence[Part], replace: Replacement) -> None:
+    """Ask for a higher order if one of these parts of an argument is 0 in every known term, but not as a formula."""
+    if not argument.has(sp.I) or not isinstance(u := replace(argument), Pyramid):
         return
-    for argument in arguments:
-        if argument.has(sp.I) and isinstance(u := replace(argument), Pyramid):
-            for_real = argument.xreplace({s: sp.Dummy(real=True) for s in replace.symbols})
-            for part in parts:
-                seems_on_axis = any(series == 0 for series in getattr(u, part).reshape(-1))
-                if seems_on_axis and (sp.re if part == "real" else sp.im)(for_real) != 0:
-                    raise OrderTooLowError
+    for_real = argument.xreplace({s: sp.Dummy(real=True) for s in replace.symbols})
+    for part in parts:
+        seems_on_axis = any(series == 0 for series in getattr(u, part).reshape(-1))
+        part_of = sp.re if part == "real" else sp.im
+        if seems_on_axis and part_of(for_real) != 0:
+            raise OrderTooLowError
 
 
 class Expansion(Replacement):
@@ -159,11 +187,7 @@ class Expansion(Replacement):
             with suppress(ValueError, ZeroDivisionError):
                 return self(x), 1
         if x.is_Add or x.is_Mul:
-            top, bottom = self._fraction(x.args[0])
-            for other_top, other_bottom in map(self._fraction, x.args[1:]):
-                top = top * other_bottom + other_top * bottom if x.is_Add else top * other_top
-                bottom = bottom * other_bottom
-            return top, bottom
+            return self._over_one_denominator(x)
         if x.is_Pow and (n := whole_exponent(x.exp)) is not None:
             top, bottom = self._fraction(x.base)
             return (top**n, bottom**n) if n > 0 else (bottom**-n, top**-n)
@@ -175,9 +199,18 @@ class Expansion(Replacement):
         if x.func in (sp.gamma, sp.polygamma) and (rewritten := self._past_the_poles(x)) is not None:
             return self._fraction(rewritten)
         if x.func is sp.zeta and len(x.args) == 1 and (u := self(x.args[0]) - 1).truncate(0) == 0:
+            # zeta(1 + u) = 1 / u + the sum of (-1)^k stieltjes(k) u^k / k!
             regular = [sp.stieltjes(k) * (-1) ** k / sp.factorial(k) for k in range(u.order)]
-            return _special.apply_series([1, *regular], u), u
+            return apply_series([1, *regular], u), u
         raise self.failures[x]
+
+    def _over_one_denominator(self, x: sp.Add | sp.Mul) -> tuple[Pyramid, Pyramid]:
+        """a/b + c/d = (a d + c b) / (b d), and a/b c/d = (a c) / (b d)."""
+        a, b = self._fraction(x.args[0])
+        for c, d in map(self._fraction, x.args[1:]):
+            a = a * d + c * b if x.is_Add else a * c
+            b = b * d
+        return a, b
 
     def _past_the_poles(self, x: sp.Function) -> sp.Expr | None:
         """Gamma or polygamma at one of 0, -1, -2, ..., by way of its value at 1. None at any other point."""
@@ -200,7 +233,6 @@ def expand_formulas(
 
     def attempt(p: int, last: bool) -> Pyramid:
         z = variables(p)
-        expansion = Expansion(dict(zip(symbols, z)), last)
-        return gather([0 * z[0] + expansion(g) for g in formulas])
+        return Expansion(dict(zip(symbols, z)), last).row(formulas, z[0])
 
     return with_spare_orders(attempt, order, len(symbols))

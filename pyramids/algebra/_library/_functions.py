@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
+from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
 
-from .._kinds import NUMPY, MpmathFunctions, SympyFunctions, each, is_sympy
+from .._kinds import NUMPY, MpmathFunctions, Numbers, SympyFunctions, each, is_sympy
 from .._series import Operand, PyramidLike, gather, holds_pyramid, scalar
 from ._signatures import OfOne, OfTwo, of_one
 
-_COMPOSITE: dict[str, Any] = {
+# The functions that one of NumPy, SymPy and mpmath lacks, from those that it has
+_COMPOSITE: dict[str, Callable[..., Numbers]] = {
     "square": lambda f, x: x * x,
     "reciprocal": lambda f, x: 1 / x,
     "sec": lambda f, x: 1 / f.cos(x),
@@ -22,33 +25,49 @@ _COMPOSITE: dict[str, Any] = {
 }
 
 
-def _of_numbers(name: str, *args: Any) -> Any:
+def _of_numbers(name: str, args: Sequence[Any]) -> Numbers:
     """The function at single numbers or at arrays of machine numbers, from the library that they belong to."""
-    f: Any
+    functions = NUMPY
+    contexts = [x.context for x in args if hasattr(x, "_mpf_") or hasattr(x, "_mpc_")]
     if any(is_sympy(x) or isinstance(x, Fraction) for x in args):
         import sympy as sp
 
-        f, args = SympyFunctions(), tuple(sp.sympify(x, strict=True) for x in args)
-    elif contexts := [x.context for x in args if hasattr(x, "_mpf_") or hasattr(x, "_mpc_")]:
-        f = MpmathFunctions(contexts[0])
+        functions = SympyFunctions()
+        args = [sp.sympify(x, strict=True) for x in args]
+    elif contexts:
+        functions = MpmathFunctions(contexts[0])
     else:
-        f, args = NUMPY, tuple(np.asarray(x) * 1.0 for x in args)
-    result = _COMPOSITE[name](f, *args) if name in _COMPOSITE else getattr(f, name)(*args)
+        args = [np.asarray(x) * 1.0 for x in args]  # integers become floats
+    result = _COMPOSITE[name](functions, *args) if name in _COMPOSITE else getattr(functions, name)(*args)
     return result[()] if isinstance(result, np.ndarray) else result
 
 
-def call(name: str, *args: Any) -> Any:
+def _of_operands(name: str, args: Sequence[object], leader: Any) -> object:
+    """The function as a method of its first argument, which is first made an operand like the `leader`."""
+    first, *others = args
+    u = leader
+    if first is not leader:
+        u = 0 * leader + first
+    if name in ("real", "imag"):
+        return getattr(u, name)
+    if name == "absolute":
+        return abs(u)
+    return getattr(u, name)(*others)
+
+
+def _holds_objects(x: object) -> bool:
+    return isinstance(x, list | tuple | np.ndarray) and np.asarray(x).dtype == object
+
+
+def call(name: str, *args: object) -> Any:
     """The function of this name, for arguments of any type."""
     args = tuple(gather(x) if holds_pyramid(x) else x for x in args)
-    like = max((x for x in args if isinstance(x, Operand)), key=lambda x: x.__array_priority__, default=None)
-    if like is not None:
-        first: Any = args[0] if args[0] is like else 0 * like + args[0]  # type: ignore[operator]
-        if name in ("real", "imag"):
-            return getattr(first, name)
-        return abs(first) if name == "absolute" else getattr(first, name)(*args[1:])
-    if any(isinstance(x, list | tuple | np.ndarray) and np.asarray(x).dtype == object for x in args):
-        return scalar(each(lambda *entries: call(name, *entries), *args))
-    return _of_numbers(name, *args)
+    operands = [x for x in args if isinstance(x, Operand)]
+    if operands:
+        return _of_operands(name, args, leader=max(operands, key=attrgetter("__array_priority__")))
+    if any(map(_holds_objects, args)):
+        return scalar(each(partial(call, name), *args))
+    return _of_numbers(name, args)
 
 
 def _publish(function: Callable[..., object], name: str, meaning: str, arguments: str, series: str) -> None:

@@ -6,7 +6,6 @@ worked out again with more digits. As in `_digits`, that is done until two attem
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -17,6 +16,7 @@ from .._kinds import (
     FLOAT,
     FLOAT_FLOOR,
     SPARE_BITS,
+    Coefficient,
     Kind,
     Symbolic,
     UnsettledError,
@@ -29,8 +29,8 @@ from .._kinds import (
     rationalize,
     settled,
 )
-from .._series import CUTS, Pyramid, gather, rounded, variables
-from .._space import Array, count, degrees
+from .._series import CUTS, Part, Pyramid, PyramidLike, gather, rounded, variables
+from .._space import Array
 from ._formulas import QUOTIENTS, Replacement, check_sheet, cut_function, expand_formulas
 from ._spare import OrderTooLowError
 
@@ -38,6 +38,26 @@ MOST_BITS = 2**13  # beyond this the series is found exactly
 LARGE = 5000  # pairs of coefficients in a product. For a larger job it pays to see first whether floats will do.
 HUGE = 100_000  # pairs. More digits would take minutes, so a coefficient may be as wrong as the largest of its degree.
 ROOM_TO_SWELL = 10**6  # digits, for exact coefficients that are about to be rounded
+MANY_POINTS = 10  # for a larger batch, too, floats are tried first
+BLUR = 8  # roundings, by which each step may be spoilt
+MOST_FAILURES = 4  # of attempts with more digits
+LONG_DENOMINATOR = 1000  # of an exponent
+
+# How far blurring may move a coefficient found in floats: compared with itself, or in a HUGE job, with its degree
+TOLERANCE = 1e-11
+TOLERANCE_OF_DEGREE = 1e-13
+
+Reading = Callable[[Coefficient], sp.Expr]  # takes each float as an exact number: its decimal, or its binary value
+
+
+def _is_almost_on_axis(u: PyramidLike, across: Part) -> bool:
+    """Whether one part of a complex value is not 0, but so far below the other that it may be mere noise."""
+    if not isinstance(u, Pyramid) or not u._kind.is_complex:
+        return False
+    values = u._c[..., 0]
+    part = abs(each(attrgetter(across), values))
+    half_the_digits = 2 ** (u._kind.bits // 2)
+    return bool(np.any((part > 0) & (part * half_the_digits < abs(values))))
 
 
 class Blurred(Replacement):
@@ -48,13 +68,12 @@ class Blurred(Replacement):
         self.random = np.random.default_rng(seed)
 
     def work_out(self, x: sp.Basic) -> Pyramid:
-        if (name := cut_function(x)) and isinstance(u := self(x.args[0]), Pyramid) and u._kind.is_complex:
-            across = abs(each(attrgetter(CUTS[name].across), u._c[..., 0]))
-            if np.any((across > 0) & (across * 2 ** (u._kind.bits // 2) < abs(u._c[..., 0]))):
-                raise UnsettledError("the side of a cut is in doubt")
+        name = cut_function(x)
+        if name is not None and _is_almost_on_axis(self(x.args[0]), CUTS[name].across):
+            raise UnsettledError("the side of a cut is in doubt")
         check_sheet(x, self)
         u = super().work_out(x)
-        noise = u._kind.take(self.random.uniform(-8, 8, u._c.shape))
+        noise = u._kind.take(self.random.uniform(-BLUR, BLUR, u._c.shape))
         return u._like(u._c + u._c * noise / 2**u._kind.bits)
 
 
@@ -78,15 +97,15 @@ class Inexact:
         self.formulas, self.symbols, self.bits = formulas, symbols, bits
 
     def _kind(self, is_complex: bool, like: Kind) -> Kind:
-        if like.name == "mpmath" or self.bits > 53:
+        """The kind of the result, where `like` is that of the point."""
+        if like.name == "mpmath" or self.bits > FLOAT.bits:
             return multiprecision(self.bits, is_complex)
         return COMPLEX if is_complex else FLOAT
 
     def _blurred(self, z: Pyramid, seed: int) -> Pyramid:
-        replace = Blurred(dict(zip(self.symbols, z)), seed)
-        return gather([0 * z[0] + replace(g) for g in self.formulas.flat])
+        return Blurred(dict(zip(self.symbols, z)), seed).row(self.formulas.flat, z[0])
 
-    def _exact_reading(self, z: Pyramid) -> Callable[[Any], sp.Expr] | None:
+    def _exact_reading(self, z: Pyramid) -> Reading | None:
         """How to read floats so that a critical part vanishes at the point, if it does. Only exact zeros cancel."""
         parts = {part for g in self.formulas.flat for part in _critical(g) if part.has(*self.symbols)}
         for read in (rationalize, binary_value):
@@ -98,17 +117,18 @@ class Inexact:
                 return read
         return None
 
-    def exactly(self, z: Pyramid, read: Callable[[Any], sp.Expr] = rationalize) -> Pyramid:
+    def exactly(self, z: Pyramid, read: Reading = rationalize) -> Pyramid:
         """Work with exact numbers throughout, and round at the end."""
         # SymPy would take for ever over 12^(123456789/10^9), so such an exponent waits as a symbol.
         powers = sp.Tuple(*self.formulas.flat).atoms(sp.Pow)
-        waiting = {f: sp.Dummy() for power in powers for f in power.exp.atoms(sp.Float) if read(f).q > 1000}
+        waiting = {f: sp.Dummy() for power in powers for f in power.exp.atoms(sp.Float) if read(f).q > LONG_DENOMINATOR}
         formulas = each(lambda g: read(g.xreplace(waiting)), self.formulas)
-        point, complex_zero = list(each(read, np.asarray(z.value))), exact_kind([sp.I] * z._kind.is_complex)
+        point = list(each(read, np.asarray(z.value)))
+        least_kind = exact_kind([sp.I] if z._kind.is_complex else [])  # a complex point stays so, even at 1 + 0j
 
         def exact_variables(order: int) -> Pyramid:
             exact = variables(z.names, order, point, max_digits=ROOM_TO_SWELL)
-            return exact._in(join(exact._kind, complex_zero))
+            return exact._in(join(exact._kind, least_kind))
 
         u = expand_formulas(formulas.ravel(), self.symbols, exact_variables, z.order)
         is_complex = u._kind.is_complex
@@ -123,8 +143,10 @@ class Inexact:
     def _with_more_digits(self, z: Pyramid) -> Pyramid | None:
         """The series about one point, or None if no precision within reach gives a stable one."""
         floor = FLOAT_FLOOR if self._kind(False, z._kind).native else -np.inf
-        precision, coarse, failures = self.bits + SPARE_BITS, None, 0
-        while precision <= MOST_BITS + 4 * self.bits and failures < 4:
+        precision = self.bits + SPARE_BITS
+        coarse = None  # the attempt before, with half the digits
+        failures = 0
+        while precision <= MOST_BITS + 4 * self.bits and failures < MOST_FAILURES:
             try:
                 fine = self._blurred(z._in(multiprecision(precision, z._kind.is_complex)), precision)
             except (ValueError, ZeroDivisionError, OrderTooLowError):  # it may be due to noise
@@ -137,6 +159,7 @@ class Inexact:
         return None
 
     def _at_one_point(self, z: Pyramid) -> Pyramid:
+        """With more digits if that serves, and otherwise exactly."""
         if read := self._exact_reading(z):
             return self.exactly(z, read)
         u = self._with_more_digits(z)
@@ -147,15 +170,14 @@ class Inexact:
         try:
             with np.errstate(all="ignore"):
                 blurred = [self._blurred(z, seed)._c for seed in (1, 2)]
-                replace = Replacement(dict(zip(self.symbols, z)))
-                u = gather([0 * z[0] + replace(g) for g in self.formulas.flat])
+                u = Replacement(dict(zip(self.symbols, z))).row(self.formulas.flat, z[0])
                 error = np.maximum(*(abs(c - u._c) for c in blurred))
         except (ValueError, ArithmeticError, OrderTooLowError):
             half = z.shape[1] // 2
             return [*self._in_floats(z[:, :half]), *self._in_floats(z[:, half:])] if half else [None]
-        allowed = 1e-11 * abs(u._c)
-        if count(2 * len(z), z.order) > HUGE:
-            allowed = np.maximum(allowed, 1e-13 * u.norms(np.inf)[..., degrees(len(z), u.order)])
+        allowed = TOLERANCE * abs(u._c)
+        if z._space.pairs > HUGE:
+            allowed = np.maximum(allowed, TOLERANCE_OF_DEGREE * u.norms(np.inf)[..., u._space.degrees()])
         stable = (error <= allowed).all(axis=(0, 2)) & (u.order == z.order)
         return [u._like(u._c[:, i]) if stable[i] else None for i in range(z.shape[1])]
 
@@ -167,7 +189,7 @@ class Inexact:
         points = z.reshape(len(z), -1)
         results: list[Pyramid | None] = [None] * points.shape[1]
         kind = self._kind(z._kind.is_complex, z._kind)
-        if kind.native and (points.shape[1] > 10 or count(2 * len(z), z.order) > LARGE):
+        if kind.native and (points.shape[1] > MANY_POINTS or z._space.pairs > LARGE):
             results = self._in_floats(points._in(kind))
         series = [self._at_one_point(points[:, i]) if u is None else u for i, u in enumerate(results)]
         return gather(series).T.reshape(self.formulas.size, *z.shape[1:])

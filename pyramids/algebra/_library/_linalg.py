@@ -1,36 +1,30 @@
 """Linear algebra on matrices of pyramids."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
 from .._arrays import inverse_of_values, product_degree, squares_are_safe
 from .._kinds import COMPLEX, FLOAT
-from .._series import aligned, rounded, widened
+from .._series import Axes, Pyramid, aligned, rounded, widened
 from .._space import Array, broadcast
 from ._determinant import determinant
 
-if TYPE_CHECKING:
-    from .._series import Pyramid
 
-Axes = int | tuple[int, ...] | None
-
-
-def _square(A: "Pyramid", what: str) -> int:
+def _square(A: Pyramid, what: str) -> int:
+    """The size of a matrix, which must be square."""
     if A.ndim < 2 or A.shape[-1] != A.shape[-2]:
         raise np.linalg.LinAlgError(f"{what} needs a square matrix; got shape {A.shape}")
     return int(A.shape[-1])
 
 
-def _singular(A: "Pyramid", what: str) -> np.linalg.LinAlgError:
+def _singular(A: Pyramid, what: str) -> np.linalg.LinAlgError:
     return np.linalg.LinAlgError(f"{what} is singular at the expansion point:\n{A.value}")
 
 
-def _solve_exactly(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
+def _solve_exactly(A: Pyramid, B: Pyramid, what: str) -> Pyramid:
     """Gauss-Jordan elimination on one system. Any pivot whose value is not 0 will do."""
     rows = [A._lift([*a, *b]) for a, b in zip(A, B)]
     for k in range(len(rows)):  # each pass uses up the first column that is left
-        best = next((i for i in range(k, len(rows)) if not rows[i]._kind.is_zero(rows[i]._c[0, :1]).all()), None)
+        best = next((i for i in range(k, len(rows)) if not rows[i][0]._has_zero_value()), None)
         if best is None:
             raise _singular(A, what)
         rows[k], rows[best] = rows[best], rows[k]
@@ -39,7 +33,7 @@ def _solve_exactly(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
     return A._lift(rows)
 
 
-def _solve_by_degrees(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
+def _solve_by_degrees(A: Pyramid, B: Pyramid, what: str) -> Pyramid:
     """The recurrence of a quotient:   A_0 X_d = B_d - [A X]_d,   where the bracket does not hold X_d yet.
 
     Only the matrix of values A_0 is inverted. Elimination would divide by series, whose coefficients may grow much
@@ -52,6 +46,7 @@ def _solve_by_degrees(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
         raise _singular(A, what)
 
     def divided(R: Array) -> Array:
+        """The solution of A_0 X = R."""
         columns = R.reshape(*R.shape[:-2], -1)
         first = W @ columns
         return (first + W @ (columns - values @ first)).reshape(R.shape)  # one step of refinement
@@ -59,14 +54,15 @@ def _solve_by_degrees(A: "Pyramid", B: "Pyramid", what: str) -> "Pyramid":
     X = kind.zeros(B._c.shape)
     for d in range(where.p + 1):
         rest = B._c[..., where.block(d)]
-        for j in range(A.shape[-1] if d else 0):
-            column, row = broadcast(A._c[..., :, j, None, :], X[..., None, j, :, :])
-            rest = rest - product_degree(column, row, where, d, kind)
+        if d > 0:
+            for j in range(A.shape[-1]):  # A X is the sum of column j of A times row j of X
+                column, row = broadcast(A._c[..., :, j, None, :], X[..., None, j, :, :])
+                rest = rest - product_degree(column, row, where, d, kind)
         X[..., where.block(d)] = divided(rest)
     return B._like(X)
 
 
-def solve(A: "Pyramid", B: "Pyramid", what: str = "the matrix") -> "Pyramid":
+def solve(A: Pyramid, B: Pyramid, what: str = "the matrix") -> Pyramid:
     """X with A @ X = B. `what` names A, should it be singular."""
     n = _square(A, "solve")
     if not B.ndim or B.shape[0 if B.ndim == 1 else -2] != n:
@@ -87,19 +83,22 @@ def solve(A: "Pyramid", B: "Pyramid", what: str = "the matrix") -> "Pyramid":
     return X
 
 
-def inv(A: "Pyramid", what: str = "the matrix") -> "Pyramid":
-    return solve(A, A._lift(np.eye(_square(A, "inv"), dtype=int)), what)
+def inv(A: Pyramid, what: str = "the matrix") -> Pyramid:
+    """The inverse. `what` names A, should it be singular."""
+    identity = A._lift(np.eye(_square(A, "inv"), dtype=int))
+    return solve(A, identity, what)
 
 
-def det(A: "Pyramid") -> "Pyramid":
+def det(A: Pyramid) -> Pyramid:
     _square(A, "det")
     return determinant(A)
 
 
-def norm(x: "Pyramid", ord: float | str | None = None, axis: Axes = None, keepdims: bool = False) -> "Pyramid":
+def norm(x: Pyramid, ord: float | str | None = None, axis: Axes = None, keepdims: bool = False) -> Pyramid:
     """The Euclidean or Frobenius norm. The other norms are not analytic."""
     along_one_axis = x.ndim == 1 if axis is None else np.size(axis) == 1
-    if ord not in (None, 2 if along_one_axis else "fro"):
+    euclidean = 2 if along_one_axis else "fro"
+    if ord not in (None, euclidean):
         raise ValueError(f"only the Euclidean and Frobenius norms have a Taylor series; got ord={ord!r}")
     if x._kind in (FLOAT, COMPLEX) and not squares_are_safe(abs(x._c[..., 0]).max(axis=axis, initial=0)):
         return rounded(norm(widened(x), ord, axis, keepdims), FLOAT, "the norm")
@@ -107,17 +106,24 @@ def norm(x: "Pyramid", ord: float | str | None = None, axis: Axes = None, keepdi
     return squares.sum(axis, keepdims)._apply("sqrt", label="norm")
 
 
-def dot(A: "Pyramid", B: "Pyramid") -> "Pyramid":
+def dot(A: Pyramid, B: Pyramid) -> Pyramid:
     if not (A.ndim and B.ndim):
         return A * B
     return A @ B if B.ndim < 3 else A._lift(np.dot(np.array(A), np.array(B)))
 
 
-def cross(a: Any, b: Any, axisa: int = -1, axisb: int = -1, axisc: int = -1, axis: int | None = None) -> Any:
+def _axis_moved(u: Pyramid, source: int, destination: int) -> Pyramid:
+    return u._rearranged(lambda entries: np.moveaxis(entries, source, destination))
+
+
+def cross(
+    a: Pyramid, b: Pyramid, axisa: int = -1, axisb: int = -1, axisc: int = -1, axis: int | None = None
+) -> Pyramid:
+    """c[i] = a[i + 1] b[i - 1] - a[i - 1] b[i + 1], where the indices go round."""
     if axis is not None:
         axisa = axisb = axisc = axis
-    a, b = np.moveaxis(a, axisa, -1), np.moveaxis(b, axisb, -1)
+    a, b = _axis_moved(a, axisa, -1), _axis_moved(b, axisb, -1)
     if a.shape[-1] != 3 or b.shape[-1] != 3:
         raise ValueError(f"a cross product needs vectors of length 3; got {a.shape[-1]} and {b.shape[-1]}")
     following, preceding = [1, 2, 0], [2, 0, 1]
-    return np.moveaxis(a[..., following] * b[..., preceding] - a[..., preceding] * b[..., following], -1, axisc)
+    return _axis_moved(a[..., following] * b[..., preceding] - a[..., preceding] * b[..., following], -1, axisc)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 from inspect import signature
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,38 +13,45 @@ from .._series import Pyramid, gather, holds_pyramid
 from . import _linalg
 from . import _numpy_rules as rules
 
-Function = Callable[..., Any]
+Function = Callable[..., object]
 
-# Functions with a rule of their own, each with the number of leading arguments that are made pyramids.
-RULES: dict[str, tuple[Function, int]] = {
-    "allclose": (rules.allclose, 2),
-    "angle": (rules.angle, 1),
-    "correlate": (rules.correlate, 2),
-    "cross": (_linalg.cross, 2),
-    "dot": (_linalg.dot, 2),
-    "emath.logn": (rules.logn, 2),
-    "imag": (attrgetter("imag"), 1),
-    "isclose": (rules.isclose, 2),
-    "iscomplex": (rules.iscomplex, 1),
-    "iscomplexobj": (rules.iscomplexobj, 1),
-    "isreal": (rules.isreal, 1),
-    "isrealobj": (rules.isrealobj, 1),
-    "linalg.det": (_linalg.det, 1),
-    "linalg.inv": (_linalg.inv, 1),
-    "linalg.matrix_norm": (rules.matrix_norm, 1),
-    "linalg.matrix_power": (rules.matrix_power, 1),
-    "linalg.norm": (_linalg.norm, 1),
-    "linalg.solve": (_linalg.solve, 2),
-    "linalg.vector_norm": (rules.vector_norm, 1),
-    "nan_to_num": (rules.nan_to_num, 1),
-    "nanstd": (rules.nanstd, 1),
-    "nanvar": (rules.nanvar, 1),
-    "ndim": (attrgetter("ndim"), 1),
-    "real": (attrgetter("real"), 1),
-    "real_if_close": (rules.real_if_close, 1),
-    "shape": (attrgetter("shape"), 1),
-    "sinc": (rules.sinc, 1),
-    "sum": (rules.total, 1),
+
+class Rule(NamedTuple):
+    """Our own version of one of NumPy's functions."""
+
+    function: Function
+    arrays: int = 1  # how many of its first arguments are made pyramids
+
+
+RULES = {
+    "allclose": Rule(rules.allclose, arrays=2),
+    "angle": Rule(rules.angle),
+    "correlate": Rule(rules.correlate, arrays=2),
+    "cross": Rule(_linalg.cross, arrays=2),
+    "dot": Rule(_linalg.dot, arrays=2),
+    "emath.logn": Rule(rules.logn, arrays=2),
+    "imag": Rule(attrgetter("imag")),
+    "isclose": Rule(rules.isclose, arrays=2),
+    "iscomplex": Rule(rules.iscomplex),
+    "iscomplexobj": Rule(rules.iscomplexobj),
+    "isreal": Rule(rules.isreal),
+    "isrealobj": Rule(rules.isrealobj),
+    "linalg.det": Rule(_linalg.det),
+    "linalg.inv": Rule(_linalg.inv),
+    "linalg.matrix_norm": Rule(rules.matrix_norm),
+    "linalg.matrix_power": Rule(rules.matrix_power),
+    "linalg.norm": Rule(_linalg.norm),
+    "linalg.solve": Rule(_linalg.solve, arrays=2),
+    "linalg.vector_norm": Rule(rules.vector_norm),
+    "nan_to_num": Rule(rules.nan_to_num),
+    "nanstd": Rule(rules.nanstd),
+    "nanvar": Rule(rules.nanvar),
+    "ndim": Rule(attrgetter("ndim")),
+    "real": Rule(attrgetter("real")),
+    "real_if_close": Rule(rules.real_if_close),
+    "shape": Rule(attrgetter("shape")),
+    "sinc": Rule(rules.sinc),
+    "sum": Rule(rules.total),
 }
 
 # These only move the entries of one array, so NumPy is asked to move their positions.
@@ -84,6 +91,7 @@ _LEFT_AS_ARRAYS = frozenset([*BLANKS.split(), *CREATING.split()])
 
 @cache
 def _listed() -> dict[Function, str]:
+    """The name of each function that is supported."""
     names = {}
     for name in SUPPORTED:
         with suppress(AttributeError):  # an older NumPy lacks a few
@@ -96,7 +104,8 @@ def _name(function: Function) -> str:
     return _listed().get(function) or f"{function.__module__}.{function.__name__}".removeprefix("numpy.")
 
 
-def _objects(item: Any) -> Any:
+def _objects(item: object) -> object:
+    """The same, with each pyramid as an array of objects: one series an entry."""
     if isinstance(item, list | tuple):
         return type(item)(map(_objects, item))
     return np.array(item, dtype=object) if isinstance(item, Pyramid) else item
@@ -107,20 +116,25 @@ def _refuse_writing(name: str, target: object) -> None:
         raise TypeError(f"np.{name} cannot write into a pyramid, which never changes. Write into np.array(u) instead.")
 
 
-def on_objects(function: Function, args: tuple[Any, ...], options: Mapping[str, Any]) -> Any:
+def _call_on_objects(function: Function, args: tuple[object, ...], options: Mapping[str, object]) -> object:
+    return function(*map(_objects, args), **{name: _objects(value) for name, value in options.items()})
+
+
+def on_objects(function: Function, args: tuple[object, ...], options: Mapping[str, object]) -> object:
     """Run a function on arrays of objects, and make one pyramid of its result."""
-    result = function(*_objects(args), **{name: _objects(value) for name, value in options.items()})
+    result = _call_on_objects(function, args, options)
     return gather(result) if isinstance(result, np.ndarray) and holds_pyramid(result) else result
 
 
-def call_ufunc_method(ufunc: np.ufunc, method: str, args: tuple[Any, ...], options: Mapping[str, Any]) -> Any:
+def call_ufunc_method(ufunc: np.ufunc, method: str, args: tuple[object, ...], options: Mapping[str, object]) -> object:
     """np.add.reduce, np.multiply.outer and the like."""
     if method == "at":
         _refuse_writing(f"{ufunc.__name__}.at", args[0])
     return on_objects(getattr(ufunc, method), args, options)
 
 
-def _by_rule(function: Function, like: Pyramid, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _by_rule(function: Function, like: Pyramid, args: tuple[object, ...], options: dict[str, Any]) -> object:
+    """Run our own rule in place of NumPy's function."""
     name = _name(function)
     rule, n = RULES[name]
     if len(args) < n:  # an array was given by its keyword
@@ -132,16 +146,23 @@ def _by_rule(function: Function, like: Pyramid, args: tuple[Any, ...], options: 
     return rule(*(gather(a, like) for a in args[:n]), *args[n:], **options)
 
 
-def call_numpy(function: Function, like: Pyramid, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _moved(
+    function: Callable[..., Any], u: Pyramid, args: tuple[object, ...], options: Mapping[str, object]
+) -> Pyramid:
+    """Run a function that only moves the entries of its first argument."""
+    return u._rearranged(lambda entries: function(entries, *args, **options))
+
+
+def call_numpy(function: Function, like: Pyramid, args: tuple[object, ...], options: dict[str, object]) -> object:
     """Run one of NumPy's functions, some of whose arguments are pyramids, such as `like`."""
     name = _name(function)
     _refuse_writing(name, options.get("out"))
     if name in RULES:
         return _by_rule(function, like, args, dict(options))
     if name in _MOVES and args and isinstance(args[0], Pyramid) and options.get("out") is None:
-        return args[0]._rearranged(lambda entries: function(entries, *args[1:], **options))
+        return _moved(function, args[0], args[1:], options)
     if name in _LEFT_AS_ARRAYS:
-        return function(*_objects(args), **{key: _objects(value) for key, value in options.items()})
+        return _call_on_objects(function, args, options)
     if name in _WRITING or name == "fill_diagonal":
         _refuse_writing(name, args[0] if args else like)
     if name not in SUPPORTED:

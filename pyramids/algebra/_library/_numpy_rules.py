@@ -1,26 +1,27 @@
 """Those of NumPy's functions that would be slow or wrong on arrays of objects. Each takes NumPy's own arguments."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._kinds import Kind, classify
-from .._series import Pyramid, holds_pyramid, scalar
+from .._kinds import FLOAT, Kind, classify
+from .._series import Axes, Pyramid, holds_pyramid, scalar
 from .._space import Array
 from . import _linalg, _special
-from ._linalg import Axes
 
 
 def total(
     u: Pyramid, axis: Axes = None, dtype: DTypeLike | None = None, *, keepdims: bool = False, **more: Any
 ) -> Pyramid:
+    """np.sum. Only its rarer options need an array of objects."""
     if dtype is None and not more:
         return u.sum(axis, keepdims)
     return u._lift(np.sum(np.array(u, dtype=object), axis, dtype, keepdims=keepdims, **more))
 
 
 def sinc(u: Pyramid) -> Pyramid:
+    """NumPy's sinc has a factor of pi."""
     return _special.sinc(u * u._pi())
 
 
@@ -33,7 +34,7 @@ def logn(n: Pyramid, u: Pyramid) -> Pyramid:
     return u.log() / n.log()
 
 
-def correlate(a: Pyramid, v: Pyramid, mode: Any = "valid") -> Pyramid:
+def correlate(a: Pyramid, v: Pyramid, mode: Literal["valid", "same", "full"] = "valid") -> Pyramid:
     """On objects, NumPy leaves out the conjugate."""
     return a._lift(np.correlate(np.array(a, dtype=object), np.array(v.conjugate(), dtype=object), mode))
 
@@ -47,7 +48,7 @@ def nanvar(u: Pyramid, *args: Any, **options: Any) -> Pyramid:
     return sum(variances[1:], variances[0])
 
 
-def nanstd(u: Pyramid, *args: Any, **options: Any) -> Pyramid:
+def nanstd(u: Pyramid, *args: object, **options: object) -> Pyramid:
     return nanvar(u, *args, **options).sqrt()
 
 
@@ -92,10 +93,12 @@ def _sizes(stored: Array, kind: Kind) -> Array:
     """The absolute values as mpmath numbers, which do not overflow or underflow."""
     from .._kinds import multiprecision
 
-    return abs(multiprecision(53, True).adopt(stored, kind))
+    return abs(multiprecision(FLOAT.bits, True).adopt(stored, kind))
 
 
-def isclose(u: Pyramid, v: Pyramid, rtol: ArrayLike = 1e-5, atol: ArrayLike = 1e-8, equal_nan: bool = False) -> Any:
+def isclose(
+    u: Pyramid, v: Pyramid, rtol: ArrayLike = 1e-5, atol: ArrayLike = 1e-8, equal_nan: bool = False
+) -> Array | np.bool_:
     """For each pair of series, whether all their coefficients are close. The difference is taken before rounding."""
     if holds_pyramid([rtol, atol]):
         raise TypeError("rtol and atol must be numbers, not pyramids")
@@ -110,13 +113,13 @@ def allclose(u: Pyramid, v: Pyramid, rtol: ArrayLike = 1e-5, atol: ArrayLike = 1
     return bool(np.all(isclose(u, v, rtol, atol, equal_nan)))
 
 
-def vector_norm(x: Pyramid, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Pyramid:
+def vector_norm(x: Pyramid, *, axis: Any = None, keepdims: bool = False, ord: float = 2) -> Pyramid:
     if ord == 2:
         return _linalg.norm(x, None, axis, keepdims)
     return x._lift(np.linalg.vector_norm(np.array(x, dtype=object), axis=axis, keepdims=keepdims, ord=ord))
 
 
-def matrix_norm(A: Pyramid, *, keepdims: bool = False, ord: Any = "fro") -> Pyramid:
+def matrix_norm(A: Pyramid, *, keepdims: bool = False, ord: float | Literal["fro", "nuc"] | None = "fro") -> Pyramid:
     if ord in (1, -1, np.inf, -np.inf):
         return A._lift(np.linalg.matrix_norm(np.array(A, dtype=object), keepdims=keepdims, ord=ord))
     return _linalg.norm(A, ord, (-2, -1), keepdims)

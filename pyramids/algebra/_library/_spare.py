@@ -4,6 +4,10 @@ from collections.abc import Callable
 
 from .._series import Pyramid
 
+# The spare orders of each attempt in turn. In several variables they are dear, and no common zero cancels.
+IN_ONE_VARIABLE = (0, 2, 8, 32)
+IN_SEVERAL = (0, 2, 6)
+
 
 class OrderTooLowError(Exception):
     """The known terms cannot settle the matter. A higher order may."""
@@ -11,7 +15,7 @@ class OrderTooLowError(Exception):
 
 def with_spare_orders(attempt: Callable[[int, bool], Pyramid], order: int, m: int) -> Pyramid:
     """The first attempt in m variables that keeps the order. Each is told its order, and whether it is the last."""
-    *early, most = (0, 2, 8, 32) if m == 1 else (0, 2, 6)
+    *early, most = IN_ONE_VARIABLE if m == 1 else IN_SEVERAL
     for spare in early:
         try:
             result = attempt(order + spare, False)

@@ -1,26 +1,29 @@
 """`Pyramid`, and its display."""
 
 from . import _display as display
-from ._arithmetic import Arithmetic, whole_exponent
+from ._arithmetic import whole_exponent
 from ._bare import bare_as, bare_of, deviations_of, from_bare, in_kind, kind_of, space_of, with_bare
 from ._branches import observed_by, report
 from ._cuts import CUTS, Part, check_cut, on_cut, require_side, signs_across
 from ._display import Table, monomial, number
+from ._gather import aligned, gather, holds_pyramid, stored_together
+from ._handlers import handlers
+from ._names import parse_names
 from ._operand import Operand
-from ._pyramid import Pyramid, stack, variables
-from ._storage import Storage, aligned, gather, holds_pyramid, parse_names, scalar, stored_together
-from ._types import Point, PyramidLike
+from ._pyramid import Pyramid
+from ._storage import scalar
+from ._types import Axes, Point, PyramidLike
+from ._variables import stack, variables
 from ._wide import rounded, widened
 
 __all__ = [
     "CUTS",
-    "Arithmetic",
+    "Axes",
     "Operand",
     "Part",
     "Point",
     "Pyramid",
     "PyramidLike",
-    "Storage",
     "Table",
     "aligned",
     "bare_as",
@@ -30,6 +33,7 @@ __all__ = [
     "display",
     "from_bare",
     "gather",
+    "handlers",
     "holds_pyramid",
     "in_kind",
     "kind_of",

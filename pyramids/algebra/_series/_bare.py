@@ -15,10 +15,12 @@ def bare_of(u: Pyramid) -> Array:
 
 
 def space_of(u: Pyramid) -> Space:
+    """The variables and the order, with their tables."""
     return u._space
 
 
 def kind_of(u: Pyramid) -> Kind:
+    """The kind in which the coefficients are stored."""
     return u._kind
 
 

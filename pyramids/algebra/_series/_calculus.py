@@ -1,20 +1,26 @@
-"""The third layer of `Pyramid`: coefficients, derivatives, integrals and sizes."""
+"""The fourth layer of `Pyramid`: coefficients, derivatives, integrals and sizes."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self, overload
 
 import numpy as np
 
 from .._kinds import each
-from .._space import Array, block, count, exponents, factorials, positions, raised, require_memory, space, whole
-from ._arithmetic import Arithmetic
-from ._storage import scalar
+from .._space import Array, Space, require_memory, whole
+from ._comparison import Comparison
+from ._storage import as_pyramid, scalar
+from ._types import Exponents, PyramidLike, Variable
+
+LARGEST_FLOAT = 1e308
+FAR_BELOW = -3  # a norm whose logarithm lies this far from the fitted line is taken for rounding errors
 
 
-class Calculus(Arithmetic):
+class Calculus(Comparison):
     __slots__ = ()
 
-    def coefficient(self, j: Any) -> Any:
+    def coefficient(self, j: Exponents) -> Any:
         """The Taylor coefficient of the monomial with exponents j. Beyond the order it is an error, never 0.
 
         >>> x, y = pyr.variables("x y", order=3)
@@ -23,14 +29,15 @@ class Calculus(Arithmetic):
         """
         return self._public(self._c[..., self._position(j)])
 
-    def _derivatives(self, places: Any) -> Any:
-        weights = factorials(self._space.m, self.order)[places]
-        if self._kind.native and np.max(weights) > 1e308:
+    def _derivatives(self, places: int | slice | Array) -> Any:
+        """The coefficients in these places, each times the factorials of its exponents."""
+        weights = self._space.factorials()[places]
+        if self._kind.native and np.max(weights) > LARGEST_FLOAT:
             raise OverflowError("these factorials overflow floats. Use exact or mpmath coefficients.")
         weights = np.asarray(weights, dtype=float if self._kind.native else object)
         return self._public(np.asarray(self._c[..., places] * weights, dtype=self._c.dtype))
 
-    def derivative(self, j: Any) -> Any:
+    def derivative(self, j: Exponents) -> Any:
         """A partial derivative at the expansion point: the coefficient times j1! j2! ... jm!.
 
         >>> x, y = pyr.variables("x y", order=3)
@@ -48,7 +55,7 @@ class Calculus(Arithmetic):
         """
         return self._derivatives(slice(None))
 
-    def derivative_tensor(self, k: int) -> Any:
+    def derivative_tensor(self, k: int) -> Array:
         """The derivatives of order k at the expansion point, as a symmetric array with k more axes.
 
         >>> x, y = pyr.variables("x y", order=3)
@@ -58,12 +65,19 @@ class Calculus(Arithmetic):
         """
         m, k = self._space.m, self._degree(k)
         require_memory(8 * m**k * (m + self.size), f"a tensor with {m}^{k} entries")
+        # j[a, b, ...] holds the exponents of x_a x_b ..., and each pass multiplies by one more variable.
         j = np.zeros(m, dtype=int)
         for _ in range(k):
             j = j[..., None, :] + np.eye(m, dtype=int)
-        return self._derivatives(positions(j))
+        return self._derivatives(self._space.positions(j))
 
-    def gradient(self, series: bool = False) -> Any:
+    @overload
+    def gradient(self, series: Literal[False] = False) -> Array: ...
+    @overload
+    def gradient(self, series: Literal[True]) -> Self: ...
+    @overload
+    def gradient(self, series: bool) -> Array | Self: ...
+    def gradient(self, series: bool = False) -> Array | Self:
         """The first derivatives along a new last axis: numbers at the expansion point, or with `series`, pyramids.
 
         >>> x, y = pyr.variables("x y", order=2, at=(1, 2))
@@ -74,9 +88,16 @@ class Calculus(Arithmetic):
         """
         if not series:
             return self.derivative_tensor(1)
-        return self._at_order(np.stack([self.diff(a)._c for a in range(self._space.m)], axis=-2), self.order - 1)
+        partials = [self.diff(a)._c for a in range(self._space.m)]
+        return self._at_order(np.stack(partials, axis=-2), self.order - 1)
 
-    def jacobian(self, series: bool = False) -> Any:
+    @overload
+    def jacobian(self, series: Literal[False] = False) -> Array: ...
+    @overload
+    def jacobian(self, series: Literal[True]) -> Self: ...
+    @overload
+    def jacobian(self, series: bool) -> Array | Self: ...
+    def jacobian(self, series: bool = False) -> Array | Self:
         """The gradient of a vector: entry [i, a] is the derivative of component i by variable a.
 
         >>> x, y = pyr.variables("x y", order=1, at=(1, 2))
@@ -86,7 +107,13 @@ class Calculus(Arithmetic):
         """
         return self.gradient(series)
 
-    def hessian(self, series: bool = False) -> Any:
+    @overload
+    def hessian(self, series: Literal[False] = False) -> Array: ...
+    @overload
+    def hessian(self, series: Literal[True]) -> Self: ...
+    @overload
+    def hessian(self, series: bool) -> Array | Self: ...
+    def hessian(self, series: bool = False) -> Array | Self:
         """The matrix of second derivatives: numbers at the expansion point, or with `series`, pyramids.
 
         >>> x, y = pyr.variables("x y", order=2)
@@ -96,13 +123,13 @@ class Calculus(Arithmetic):
         """
         return self.gradient(True).gradient(True) if series else self.derivative_tensor(2)
 
-    def _raised(self, name: Any, p: int) -> tuple[Array, Array]:
-        """For the monomials below degree p: where each goes when multiplied by a variable, and its new exponent."""
-        m, a = self._space.m, self._variable(name)
-        places = raised(m, p, a)
-        return places, exponents(m, p)[places, a]
+    def _raised(self, name: Variable, where: Space) -> tuple[Array, Array]:
+        """For each monomial below the top degree: its place when multiplied by a variable, and the new exponent."""
+        a = self._variable(name)
+        places = where.raised(a)
+        return places, where.exponents()[places, a]
 
-    def diff(self, name: Any, times: int = 1) -> Self:
+    def diff(self, name: Variable, times: int = 1) -> Self:
         """The partial derivative. Its highest terms are not known, so the order falls by one each time.
 
         >>> (x,) = pyr.variables("x", order=3)
@@ -113,24 +140,24 @@ class Calculus(Arithmetic):
             raise ValueError(f"a pyramid of order {self.order} does not know its derivative of order {times}")
         u = self
         for _ in range(times):
-            places, powers = u._raised(name, u.order)
+            places, powers = u._raised(name, u._space)
             u = u._at_order(u._c[..., places] * powers, u.order - 1)
         return u
 
-    def integrate(self, name: Any) -> Self:
+    def integrate(self, name: Variable) -> Self:
         """The integral from 0 along one variable. The order rises by one.
 
         >>> (x,) = pyr.variables("x", order=1)
         >>> (1 + x).integrate("x")
         x + 0.5 x^2 + O(x^3)
         """
-        where = space(self.names, self.order + 1)
-        places, powers = self._raised(name, where.p)
+        where = self._space.at_order(self.order + 1)
+        places, powers = self._raised(name, where)
         c = self._kind.zeros((*self.shape, where.L))
         c[..., places] = self._c / powers
         return self._make(c, where, self._kind)
 
-    def derivation(self, field: Mapping[Any, Any]) -> Self:
+    def derivation(self, field: Mapping[Variable, PyramidLike]) -> Self:
         """The sum of field[x] * du/dx, for factors that vanish at the origin, such as {"x": x**2}.
 
         These are Garczynski's derivations. The unknown top terms of du/dx are multiplied out of reach, so the order
@@ -141,14 +168,14 @@ class Calculus(Arithmetic):
         x + 2 x^2 + 3 x^3 + O(x^4)
         """
         total = 0 * self
-        for name, factor in field.items():
-            factor = self._lift(factor)
+        for name, given in field.items():
+            factor = self._lift(given)
             if not factor._kind.is_zero(factor._c[..., :1]).all():
                 raise ValueError(
                     f"a derivation keeps the order only if its factors vanish at the origin; that of {name} is "
                     f"{factor.value} there. Use diff, which lowers the order."
                 )
-            places, powers = self._raised(name, self.order)
+            places, powers = self._raised(name, self._space)
             padded = self._kind.zeros(self._c.shape)
             padded[..., : len(places)] = self._c[..., places] * powers
             total = total + factor * self._like(padded)
@@ -161,8 +188,9 @@ class Calculus(Arithmetic):
         >>> np.exp(x + y).homogeneous(2)
         0.5 x^2 + x y + 0.5 y^2 + O(|x, y|^4)
         """
-        k, c = block(self._space.m, self._degree(degree)), self._kind.zeros(self._c.shape)
-        c[..., k] = self._c[..., k]
+        block = self._space.block(self._degree(degree))
+        c = self._kind.zeros(self._c.shape)
+        c[..., block] = self._c[..., block]
         return self._like(c)
 
     def norms(self, ord: float = 1) -> Array:
@@ -174,9 +202,10 @@ class Calculus(Arithmetic):
         """
         if ord not in (1, 2, np.inf):
             raise ValueError(f"ord must be 1, 2 or np.inf; got {ord!r}")
-        starts = [count(self._space.m, d - 1) for d in range(self.order + 1)]
+        starts = self._space.block_starts()
         if self._kind.native:
-            return {1: np.add, 2: np.hypot, np.inf: np.maximum}[ord].reduceat(abs(self._c), starts, axis=-1)
+            combine: dict[float, np.ufunc] = {1: np.add, 2: np.hypot, np.inf: np.maximum}
+            return combine[ord].reduceat(abs(self._c), starts, axis=-1)
         f = self._kind.functions
         sizes = f.absolute(self.coefficients)
         if ord == np.inf:
@@ -201,15 +230,25 @@ class Calculus(Arithmetic):
             raise TypeError("estimating a radius needs numbers. Give the parameters values with subs.")
         import mpmath
 
-        sizes = self.norms() if self._kind.native else self.astype(mpmath.mpf).norms()  # type: ignore[attr-defined]
-        logs = each(lambda size: mpmath.log(size) if size else -np.inf, sizes).astype(float)
-        radii = np.full(self.shape, np.inf)
+        u = self if self._kind.native else as_pyramid(self).astype(mpmath.mpf)
+        logs = each(lambda norm: mpmath.log(norm) if norm else -np.inf, u.norms()).astype(float)
+        radii = np.empty(self.shape)
         for i in np.ndindex(self.shape):
-            d = np.flatnonzero(np.isfinite(logs[i]))
-            upper = d[d >= self.order / 2]
-            if len(upper) and len(d) > 1:
-                d = upper if len(upper) > 1 else d[-2:]
-                above = logs[i][d] - np.polyval(np.polyfit(d, logs[i][d], 1), d) > -3
-                d = d[above] if above.sum() > 1 else d  # a degree that should vanish holds only rounding errors
-                radii[i] = np.exp(-np.polyfit(d, logs[i][d], 1)[0])
+            radii[i] = _fitted_radius(logs[i])
         return scalar(radii)
+
+
+def _fitted_radius(logs: Array) -> float:
+    """R from the line  log(norm of degree d) = constant - d log R,  given those logarithms for d = 0, 1, ..., p."""
+    p = len(logs) - 1
+    nonzero = np.flatnonzero(np.isfinite(logs))
+    upper = nonzero[nonzero >= p / 2]
+    if not len(upper) or len(nonzero) < 2:
+        return np.inf
+    d = upper if len(upper) > 1 else nonzero[-2:]
+    line = np.polyfit(d, logs[d], 1)
+    genuine = logs[d] - np.polyval(line, d) > FAR_BELOW  # a degree that should vanish holds only rounding errors
+    if genuine.sum() > 1:
+        d = d[genuine]
+    slope, _ = np.polyfit(d, logs[d], 1)
+    return np.exp(-slope)

@@ -1,26 +1,64 @@
 """What pyramids share with the other things that stand in for numbers in a formula: code lists and Taylor models."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Any, NoReturn, Protocol, Self, TypeVar
 
 import numpy as np
 
 from .._arrays import RULES
+from .._kinds import Coefficient
 
-_OPERATORS = {"add": "add", "subtract": "sub", "multiply": "mul", "divide": "truediv", "power": "pow"}
-_OPERATORS |= {"float_power": "pow", "matmul": "matmul"}
-_COMPARISONS = {"less": ("lt", "gt"), "less_equal": ("le", "ge"), "greater": ("gt", "lt")}
-_COMPARISONS |= {"greater_equal": ("ge", "le")}
-_PREFIXES: dict[str, Any] = {"negative": operator.neg, "positive": operator.pos, "absolute": abs, "fabs": abs}
-_METHODS = (RULES.keys() - {"power", "exponential"}) | {"square", "reciprocal", "sign", "conjugate", "gamma"}
-_METHODS |= {"deg2rad", "radians", "rad2deg", "degrees"}
+# For each ufunc that is an operator: the method that serves it with our operand on the left, and on the right
+_OPERATORS = {
+    "add": ("__add__", "__radd__"),
+    "subtract": ("__sub__", "__rsub__"),
+    "multiply": ("__mul__", "__rmul__"),
+    "divide": ("__truediv__", "__rtruediv__"),
+    "power": ("__pow__", "__rpow__"),
+    "float_power": ("__pow__", "__rpow__"),
+    "matmul": ("__matmul__", "__rmatmul__"),
+    "less": ("__lt__", "__gt__"),
+    "less_equal": ("__le__", "__ge__"),
+    "greater": ("__gt__", "__lt__"),
+    "greater_equal": ("__ge__", "__le__"),
+}
+_PREFIXES: dict[str, Callable[..., object]] = {
+    "negative": operator.neg,
+    "positive": operator.pos,
+    "absolute": abs,
+    "fabs": abs,
+}
+
+# The ufuncs that are methods of the same name
+_METHODS = RULES.keys() - {"power", "exponential"}
+_METHODS |= {"square", "reciprocal", "sign", "conjugate", "gamma", "deg2rad", "radians", "rad2deg", "degrees"}
+_METHODS_OF_TWO = ("hypot", "arctan2")
+
+
+class HasOperators(Protocol):
+    """What the methods below need of a subclass of `Operand`."""
+
+    def __add__(self, other: Any, /) -> Self: ...
+    def __mul__(self, other: Any, /) -> Self: ...
+    def __truediv__(self, other: Any, /) -> Self: ...
+    def __rtruediv__(self, other: int, /) -> Self: ...
+    def __rmul__(self, other: int, /) -> Self: ...
+    def __pow__(self, other: int, /) -> Self: ...
+    def _apply(self, name: str) -> Self: ...
+    def _pi(self) -> Coefficient: ...
+    def _over_one(self, denominator: Any, name: str) -> Self: ...
 
 
 Same = TypeVar("Same", bound="Operand")
+Number = TypeVar("Number", bound=HasOperators)
 
 
 def _method(name: str) -> Callable[[Same], Same]:
+    """The method for a function in the table of rules."""
+
     def method(self: Same) -> Same:
         return self._apply(name)
 
@@ -49,19 +87,20 @@ class Operand:
     arcsin, arccos, arctan = _method("arcsin"), _method("arccos"), _method("arctan")
     arcsinh, arccosh, arctanh = _method("arcsinh"), _method("arccosh"), _method("arctanh")
 
-    def square(self: Any) -> Any:
+    def square(self: Number) -> Number:
         return self**2
 
-    def reciprocal(self: Any) -> Any:
+    def reciprocal(self: Number) -> Number:
         return 1 / self
 
-    def sec(self: Any) -> Any:
-        return self._over_one(self.cos(), "sec")
+    def sec(self: Number) -> Number:
+        return self._over_one(self._apply("cos"), "sec")
 
-    def csc(self: Any) -> Any:
-        return self._over_one(self.sin(), "csc")
+    def csc(self: Number) -> Number:
+        return self._over_one(self._apply("sin"), "csc")
 
-    def _over_one(self: Any, denominator: Any, name: str) -> Any:
+    def _over_one(self, denominator: Number, name: str) -> Number:
+        """1 / denominator, where that is the function `name` of this operand."""
         try:
             return 1 / denominator
         except ZeroDivisionError as error:
@@ -71,17 +110,17 @@ class Operand:
         """The value, for an error message."""
         return repr(self)
 
-    def hypot(self: Any, other: Any) -> Any:
-        return (self**2 + other**2).sqrt()
+    def hypot(self: Number, other: Any) -> Number:
+        return (self**2 + other**2)._apply("sqrt")
 
-    def _pi(self: Any) -> Any:
+    def _pi(self: Any) -> Coefficient:
         """Pi, to the precision of whatever this stands for."""
         return 4 * (0 * self + 1).arctan()
 
-    def deg2rad(self: Any) -> Any:
+    def deg2rad(self: Number) -> Number:
         return self * self._pi() / 180
 
-    def rad2deg(self: Any) -> Any:
+    def rad2deg(self: Number) -> Number:
         return self * 180 / self._pi()
 
     radians, degrees = deg2rad, rad2deg
@@ -89,7 +128,7 @@ class Operand:
     def __pos__(self) -> Self:
         return self
 
-    def _sympy_(self) -> Any:
+    def _sympy_(self) -> NoReturn:
         """Refuse to be turned into a SymPy object, so that `symbol * self` comes to our own operator."""
         from sympy import SympifyError
 
@@ -98,30 +137,34 @@ class Operand:
             "pyramids.expand on the SymPy formula, or to_sympy()"
         )
 
-    def __array_ufunc__(self: Any, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        name = ufunc.__name__
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> object:
         if "out" in options:
-            out = options.pop("out")[0]
+            (out, *_) = options.pop("out")
             if not isinstance(out, np.ndarray) or out.dtype != object:
                 raise TypeError(f"a {type(self).__name__} does not fit in an array of numbers. Write a = a + u")
             out[...] = np.array(getattr(ufunc, method)(*inputs, **options), dtype=object)
             return out
         if method != "__call__" or options:
             return NotImplemented
-        first, last = inputs[0], inputs[-1]
-        if any(isinstance(x, Operand) and x.__array_priority__ > self.__array_priority__ for x in inputs):
-            return NotImplemented
-        if name in _OPERATORS or name in _COMPARISONS:
-            forward, backward = _COMPARISONS.get(name) or (_OPERATORS[name], "r" + _OPERATORS[name])
-            if first is self:
-                return getattr(self, f"__{forward}__", lambda _: NotImplemented)(last)
-            return getattr(self, f"__{backward}__", lambda _: NotImplemented)(first)
+        for x in inputs:
+            if isinstance(x, Operand) and x.__array_priority__ > self.__array_priority__:
+                return NotImplemented
+        return self._ufunc(ufunc.__name__, inputs[0], inputs[-1])
+
+    def _ufunc(self: Any, name: str, first: object, last: object) -> object:
+        """NumPy's ufunc of this name, by our own operator or method. We are its first argument, its last, or both."""
+        if name in _OPERATORS:
+            on_the_left, on_the_right = _OPERATORS[name]
+            method, other = (on_the_left, last) if first is self else (on_the_right, first)
+            operation = getattr(self, method, None)
+            return NotImplemented if operation is None else operation(other)
         if name in _PREFIXES:
             return _PREFIXES[name](first)
         if name in _METHODS and hasattr(self, name):
             return getattr(self, name)()
-        if name in ("hypot", "arctan2") and hasattr(self, name):
-            return getattr(first if first is self else 0 * self + first, name)(last)
+        if name in _METHODS_OF_TWO and hasattr(self, name):
+            u = self if first is self else 0 * self + first
+            return getattr(u, name)(last)
         raise TypeError(
             f"{name} is not defined for a {type(self).__name__}. If it is analytic, see pyramids.apply_series"
         )
