@@ -15,6 +15,7 @@ from .._kinds import FLOAT, Kind
 from .._space import MAX_PAIRS, Array, Boxes, Space, broadcast, require_memory
 
 CHUNK = 2**16  # products formed at a time, so that they stay in the processor's cache
+PLUS_ZERO = np.array(0.0)  # -0 + 0 = +0. NumPy adds an array of its own faster than a Python float.
 
 
 def product(U: Array, V: Array, space: Space, kind: Kind) -> Array:
@@ -32,7 +33,8 @@ def product(U: Array, V: Array, space: Space, kind: Kind) -> Array:
             return W
         if space.pairs <= CHUNK:
             W = _box_sums(U, V, space.boxes())
-            W[..., 1:] += 0.0  # -0 + 0 = +0
+            deviation = W[..., 1:]
+            deviation += PLUS_ZERO
             return W
     parts = [kind.tidy(product_degree(U, V, space, d, kind)) for d in range(space.p + 1)]
     return np.concatenate(parts, axis=-1)
@@ -48,7 +50,7 @@ def product_degree(U: Array, V: Array, space: Space, d: int, kind: Kind) -> Arra
         if W is not None:
             return W
         if is_tabulated:
-            return _box_sums(U, V, space.boxes_of_degree(d)) + 0.0  # -0 + 0 = +0
+            return _box_sums(U, V, space.boxes_of_degree(d)) + PLUS_ZERO
 
     # Coefficients that are Python objects, or a very large space: one pair of series at a time.
     W = kind.zeros((*U.shape[:-1], space.block_length(d)))

@@ -69,14 +69,15 @@ def children(m: int, d: int) -> Iterator[tuple[int, slice, slice]]:
         start += n
 
 
-def descent(m: int, p: int) -> list[tuple[int, slice, slice]]:
+@cached_table
+def descent(m: int, p: int) -> tuple[tuple[int, slice, slice], ...]:
     """The children of the degrees 1, ..., p in turn, with slices that count from the start of the series."""
     steps = []
     for d in range(1, p + 1):
         lower, upper = block(m, d - 1).start, block(m, d).start
         for a, new, old in children(m, d):
             steps.append((a, slice(upper + new.start, upper + new.stop), slice(lower + old.start, lower + old.stop)))
-    return steps
+    return tuple(steps)
 
 
 @cached_table

@@ -75,7 +75,7 @@ class Space:
         """
         return _monomials.children(self.m, d)
 
-    def descent(self) -> list[tuple[int, slice, slice]]:
+    def descent(self) -> tuple[tuple[int, slice, slice], ...]:
         """The same steps for all degrees in turn, from 1 to every monomial, with slices of the whole series."""
         return _monomials.descent(self.m, self.p)
 
