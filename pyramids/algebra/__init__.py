@@ -98,6 +98,7 @@ from ._series import (
     space_of,
     stack,
     stored_together,
+    variable_number,
     variables,
     whole_exponent,
     with_bare,
@@ -136,6 +137,7 @@ if TYPE_CHECKING:
         modulus_of,
         multiprecision,
         rationalize,
+        real_value,
         vanishes,
         with_floats,
     )
@@ -145,7 +147,7 @@ else:
         {
             "_kinds": (
                 "Ratio Symbolic UnsettledError exact_kind generators_of modulus_of multiprecision "
-                "rationalize vanishes with_floats"
+                "rationalize real_value vanishes with_floats"
             )
         },
     )
@@ -254,6 +256,7 @@ __all__ = [
     "raised",
     "rationalize",
     "real",
+    "real_value",
     "reciprocal",
     "replace",
     "require_memory",
@@ -273,6 +276,7 @@ __all__ = [
     "tan",
     "tanh",
     "vanishes",
+    "variable_number",
     "variables",
     "whole",
     "whole_exponent",

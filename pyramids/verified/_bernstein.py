@@ -5,17 +5,20 @@ no term meets more than n roundings, the sum is off by at most n EPS times the s
 end.
 """
 
+from __future__ import annotations
+
 import heapq
 import math
 from functools import lru_cache
 from itertools import count as counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._pickles import stable
-from ..algebra import Array, exponents, gather, require_memory, whole
-from ._interval import Interval, intervals_of
+from ..algebra import Array, Pyramid, PyramidLike, bare_of, exponents, gather, kind_of, require_memory, whole
+from ._boxes import Box, BoxLike, halves, intervals_of
+from ._interval import Interval
 from ._processor import require_standard_rounding
 
 EPS = 2.0**-52  # twice the largest relative error of one rounding; the spare half covers errors of errors
@@ -62,15 +65,17 @@ def _term_by_term(c: Array, J: Array, sides: list[tuple[float, float]]) -> tuple
     """The sums of the least and of the greatest values of the terms, and of their sizes."""
     lo = hi = c
     for (a, b), j in zip(sides, J.T):
+        # A power of x is least and greatest at a, at b, or at 0 if that lies between.
         at_a, at_b = np.cumprod([[1.0, 1.0], *[[a, b]] * j.max()], axis=0).T
         at_zero = np.eye(1, len(at_a))[0] if a <= 0 <= b else at_a
-        least, most = np.minimum.reduce([at_a, at_b, at_zero])[j], np.maximum.reduce([at_a, at_b, at_zero])[j]
+        least = np.minimum.reduce([at_a, at_b, at_zero])[j]
+        most = np.maximum.reduce([at_a, at_b, at_zero])[j]
         corners = np.array([lo * least, lo * most, hi * least, hi * most])
         lo, hi = corners.min(axis=0), corners.max(axis=0)
     return lo.sum(), hi.sum(), np.maximum(-lo, hi).sum()
 
 
-def enclose(c: Array, p: int, box: list[Interval], tight: bool = True) -> Range:
+def enclose(c: Array, p: int, box: Box, tight: bool = True) -> Range:
     """The range of the polynomial with float coefficients c. Without `tight` it is taken term by term alone."""
     require_standard_rounding()
     used, m = np.flatnonzero(c[1:]) + 1, len(box)
@@ -86,7 +91,8 @@ def enclose(c: Array, p: int, box: list[Interval], tight: bool = True) -> Range:
     with np.errstate(all="ignore"):
         scaled, degrees = np.ldexp(c[used], J @ shifts), J.max(axis=0).tolist()
         lo, hi, size = _term_by_term(scaled, J, sides)
-        error = above((len(used) + 6 * sum(degrees) + 2 * m) * EPS * size + TINY * abs(scaled).sum(), len(used))
+        roundings = len(used) + 6 * sum(degrees) + 2 * m  # the most that one term meets, by either method
+        error = above(roundings * EPS * size + TINY * abs(scaled).sum(), len(used))
         sharp = (False, False)
         if tight and math.prod(n + 1 for n in degrees) <= MAX_TENSOR:
             tensor = _tensor(scaled, J, sides)
@@ -96,46 +102,54 @@ def enclose(c: Array, p: int, box: list[Interval], tight: bool = True) -> Range:
     return Range((Interval(lo) | hi) + Interval(-error, error) + c[0], *sharp)
 
 
-def halves_across(box: list[Interval], a: int) -> list[list[Interval]]:
-    """The box cut across side a. Empty if floats cannot cut that side."""
-    side = box[a]
-    parts = [Interval(side.lo, side.mid), Interval(side.mid, side.hi)] if side.lo < side.mid < side.hi else []
-    return [[*box[:a], part, *box[a + 1 :]] for part in parts]
+class _Part(NamedTuple):
+    """A piece of the box, with a lower bound of the polynomial on it. Parts compare by that, and then by age."""
+
+    lower: float
+    serial: int
+    is_sharp: bool
+    box: Box
 
 
-def halves(box: list[Interval], whole_box: list[Interval]) -> list[list[Interval]]:
-    """The box cut across the side that is longest as a share of the whole. Empty if floats cannot cut it."""
-    shares = [side.width / full.width if side.lo < side.mid < side.hi else 0 for side, full in zip(box, whole_box)]
-    return halves_across(box, int(np.argmax(shares)))
+def _lower_end(c: Array, p: int, box: Box, subdivisions: int) -> tuple[float, bool]:
+    """A lower bound, and whether it is sharp. The piece that sets it is cut until it is, or the cuts are used up."""
+    serial = counter()
+
+    def part(piece: Box) -> _Part:
+        found = enclose(c, p, piece)
+        return _Part(found.bound.lo, next(serial), found.lower_is_sharp, piece)
+
+    uncut = part(box)
+    heap = [uncut]
+    for _ in range(subdivisions):
+        if heap[0].is_sharp or not (pieces := halves(heap[0].box, box)):
+            break
+        heapq.heapreplace(heap, part(pieces[0]))
+        heapq.heappush(heap, part(pieces[1]))
+    return max(heap[0].lower, uncut.lower), heap[0].is_sharp
 
 
-def refined(c: Array, p: int, box: list[Interval], subdivisions: int) -> Range:
-    """For each end, cut the piece that sets it, until that end is sharp or the cuts are used up."""
+def refined(c: Array, p: int, box: Box, subdivisions: int) -> Range:
+    """The range, with up to so many cuts for each end. The upper end is minus the lower end of -c."""
     if not whole(subdivisions, "the number of subdivisions"):
         return enclose(c, p, box)
-    ends, order = [], counter()
-    for sign in (1, -1):
-        piece = lambda box, sign=sign: ((r := enclose(sign * c, p, box)).bound.lo, next(order), r.lower_is_sharp, box)
-        heap = [first := piece(box)]
-        for _ in range(subdivisions):
-            if heap[0][2] or not (parts := halves(heap[0][3], box)):
-                break
-            heapq.heapreplace(heap, piece(parts[0]))
-            heapq.heappush(heap, piece(parts[1]))
-        ends.append((sign * max(heap[0][0], first[0]), heap[0][2]))
-    return Range(Interval(ends[0][0], ends[1][0]), ends[0][1], ends[1][1])
+    lo, lower_is_sharp = _lower_end(c, p, box, subdivisions)
+    minus_hi, upper_is_sharp = _lower_end(-c, p, box, subdivisions)
+    return Range(Interval(lo, -minus_hi), lower_is_sharp, upper_is_sharp)
 
 
-def _polynomial(u: Any, box: Any) -> tuple[Any, list[Interval]]:
+def _polynomial(u: PyramidLike, box: BoxLike) -> tuple[Pyramid, Box]:
+    """The user's polynomial and box, checked."""
     u = gather(u)
-    if u.shape or u._kind.is_complex or u._kind.parameters:
+    kind = kind_of(u)
+    if u.shape or kind.is_complex or kind.parameters:
         raise TypeError(
             f"a range needs one polynomial with real numbers for coefficients; got {u.kind}, shape {u.shape}"
         )
     return u, intervals_of(box, len(u.names))
 
 
-def polynomial_range(u: Any, box: Any, subdivisions: int = 0) -> Range:
+def polynomial_range(u: PyramidLike, box: BoxLike, subdivisions: int = 0) -> Range:
     """A guaranteed enclosure of the pyramid u, as a polynomial, over a box of deviations.
 
     The result has `bound`, and `lower_is_sharp` and `upper_is_sharp`, which say that the extreme Bernstein coefficient
@@ -150,8 +164,9 @@ def polynomial_range(u: Any, box: Any, subdivisions: int = 0) -> Range:
     [-0.001, 0.251] True
     """
     u, sides = _polynomial(u, box)
-    if u._kind.native:
-        return refined(u._c, u.order, sides, subdivisions)
+    if kind_of(u).native:
+        return refined(bare_of(u), u.order, sides, subdivisions)
+    # Each coefficient is rounded down to a float, and what that takes away is bounded term by term.
     coefficients = [Interval(x) for x in u.coefficients]
     result = refined(np.array([x.lo for x in coefficients]), u.order, sides, subdivisions)
     sizes = [Interval(side.magnitude) for side in sides]
@@ -159,7 +174,7 @@ def polynomial_range(u: Any, box: Any, subdivisions: int = 0) -> Range:
     return result._replace(bound=result.bound + Interval(-error, error))
 
 
-def bernstein_coefficients(u: Any, box: Any) -> Array:
+def bernstein_coefficients(u: PyramidLike, box: BoxLike) -> Array:
     """The tensor of Bernstein coefficients over a box, in plain floats, with u's own degree along each axis.
 
     >>> (x,) = pyr.variables("x", order=2)

@@ -1,40 +1,54 @@
 """The box on which Taylor models live, with the sizes of the monomials on it."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from .._pickles import stable
 from ..algebra import Array, count, exponents
 from ._bernstein import above, enclose
-from ._interval import Interval
+from ._boxes import Box
+from ._interval import Interval, Smooth
 from ._processor import require_standard_rounding
+
+LEAST_UNIT = -1000  # no unit is below 2 to this power
 
 
 def unit_for(deviations: Interval, values: Interval) -> float:
     """A power of 2 to measure deviations in, so that their powers stay within floats whatever the user's units."""
-    size = deviations.magnitude if deviations.magnitude > 1 else values.magnitude if 0 not in values else 1
-    return 2.0 ** max(-1000, math.frexp(size)[1] - 1) if size < 1 or deviations.magnitude > 1 else 1.0
+    if deviations.magnitude > 1:
+        size = deviations.magnitude
+    elif 0 not in values and values.magnitude < 1:
+        size = values.magnitude
+    else:
+        return 1.0
+    return 2.0 ** max(LEAST_UNIT, math.frexp(size)[1] - 1)
 
 
 @stable
 class Domain:
     """A model's own variables are (x - centre) / unit, and `deviations` holds their intervals."""
 
-    def __init__(self, names: tuple[str, ...], box: list[Interval], centre: Any = None, units: Any = None) -> None:
-        self.names, self.box, self.centre = names, box, centre or [side.mid for side in box]
+    def __init__(
+        self, names: tuple[str, ...], box: Box, centre: list[float] | None = None, units: list[float] | None = None
+    ) -> None:
+        self.names, self.box = names, box
+        self.centre = centre or [side.mid for side in box]
         self.units = units or [unit_for(side - x, side) for side, x in zip(box, self.centre)]
         self.deviations = self.inside(box)
         self._sizes: dict[int, Array] = {}
 
-    def inside(self, point: Any) -> list[Any]:
+    def inside(self, point: Iterable[Smooth]) -> list[Smooth]:
         """Intervals or models, in our own variables."""
         return [x - c if unit == 1 else (x - c) / unit for x, c, unit in zip(point, self.centre, self.units)]
 
     def __eq__(self, other: object) -> bool:
-        key = lambda domain: (domain.names, domain.box, domain.centre, domain.units)
-        return isinstance(other, Domain) and key(self) == key(other)
+        if not isinstance(other, Domain):
+            return False
+        return (self.names, self.box, self.centre, self.units) == (other.names, other.box, other.centre, other.units)
 
     def __repr__(self) -> str:
         return ", ".join(f"{name} in [{side.lo!r}, {side.hi!r}]" for name, side in zip(self.names, self.box))
@@ -57,4 +71,5 @@ class Domain:
         return above(abs(c) @ self.sizes(p), len(c) + 1)
 
     def range(self, c: Array, p: int) -> Interval:
+        """An enclosure of the values of the polynomial with these coefficients."""
         return enclose(c, p, self.deviations).bound

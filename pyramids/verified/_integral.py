@@ -1,16 +1,22 @@
 """The verified integral: keep cutting the piece of the box whose share is least well known."""
 
+from __future__ import annotations
+
 import heapq
 import math
 from fractions import Fraction
 from functools import partial
 from itertools import count, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ._bernstein import halves, halves_across
-from ._interval import Interval, limits_of
+from ._boxes import Box, BoxLike, halves, halves_across, limits_of
+from ._interval import Interval
 from ._model import TaylorModel
-from ._pieces import Box, Budget, Function, Piece, model_on_speck, piece_of
+from ._pieces import Budget, Piece, model_on_speck, piece_of
+from ._rough import Function
+
+CLEARLY_BETTER = 0.8  # another cut replaces the best so far if it leaves less than this share of its width
+SAMPLED_SHARES = 8
 
 
 class _Share(NamedTuple):
@@ -30,10 +36,14 @@ def _volume(box: Box) -> Interval:
 
 
 def _over_box(model: TaylorModel) -> Interval:
+    """The antiderivative in all the variables, summed over the corners with a minus sign for each lower end."""
     for name in model.names:
         model = model.integrate(name)
-    corners = product(*([(-1, side.lo), (1, side.hi)] for side in model.box))
-    return sum((math.prod(s for s, _ in corner) * model(*(x for _, x in corner)) for corner in corners), Interval(0))
+    total = Interval(0)
+    for corner in product(*([(-1, side.lo), (1, side.hi)] for side in model.box)):
+        signs, point = zip(*corner)
+        total += math.prod(signs) * model(*point)
+    return total
 
 
 def _total(values: list[Interval]) -> Interval:
@@ -44,7 +54,7 @@ def _total(values: list[Interval]) -> Interval:
 class _Integrand:
     """f, with the limits of the integral and the order of the models."""
 
-    def __init__(self, f: Function, box: Any, order: int) -> None:
+    def __init__(self, f: Function, box: BoxLike, order: int) -> None:
         self.f, self.limits, self.order = f, limits_of(box), order
         self.whole_box = [lo | hi for lo, hi in self.limits]
 
@@ -77,13 +87,14 @@ class _Integrand:
                 parts = halves_across(box, a)
                 if parts and parts != usual:
                     other = [self.share(part, rough=True) for part in parts]
-                    if sum(half.width for half in other) < 0.8 * sum(half.width for half in best):
+                    if sum(half.width for half in other) < CLEARLY_BETTER * sum(half.width for half in best):
                         best = other
         return best
 
     def rounding(self, shares: list[_Share]) -> float:
-        """The part of the total width that no cut removes, judged from about eight of the shares."""
-        sample = sorted(shares, key=lambda share: -share.width)[:: max(1, len(shares) // 8)]
+        """The part of the total width that no cut removes, judged from a few of the shares."""
+        by_width = sorted(shares, key=lambda share: -share.width)
+        sample = by_width[:: max(1, len(shares) // SAMPLED_SHARES)]
         floor = 0.0
         for piece, _, _ in sample:
             speck = model_on_speck(self.f, piece.box, self.order)
@@ -94,7 +105,7 @@ class _Integrand:
         return sum(share.width for share in shares) * (floor / sampled) if sampled else 0.0
 
 
-def integral(f: Function, box: Any, *, tol: float = 1e-10, order: int = 8, max_boxes: int = 5000) -> Interval:
+def integral(f: Function, box: BoxLike, *, tol: float = 1e-10, order: int = 8, max_boxes: int = 5000) -> Interval:
     """An interval that holds the integral of f(x, y, ...) over a box. Its width is at most `tol`, or for an
     integral beyond 1 in size, `tol` times that size.
 
@@ -107,14 +118,14 @@ def integral(f: Function, box: Any, *, tol: float = 1e-10, order: int = 8, max_b
     """
     integrand, serial = _Integrand(f, box, order), count()
     budget = Budget("integral", integrand.whole_box, tol, max_boxes)
-    heap: list[tuple[float, int, _Share]] = []
+    heap: list[tuple[float, int, _Share]] = []  # widest first, and then by age
     new = [integrand.share(integrand.whole_box)]
     while True:
         for share in new:
             heapq.heappush(heap, (-share.width, next(serial), share))
         shares = [share for _, _, share in heap]
         values = [share.value for share in shares if share.value is not None]
-        width = -math.fsum(entry[0] for entry in heap)
+        width = math.fsum(share.width for share in shares)
         allowed = tol * max(1, abs(sum(x.mid for x in values)))
         if len(values) == len(shares) and width <= allowed:
             total = _total(values)

@@ -3,52 +3,57 @@
 That includes the rounding errors of the coefficients. The manual's page on guarantees argues each operation.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NoReturn, overload
 
 import numpy as np
 
 from .._pickles import stable
 from ..algebra import (
-    FLOAT,
     Array,
+    Names,
     Pyramid,
     block,
-    cached_table,
     checked_count,
     children,
     count,
-    degrees,
     display,
     exponents,
-    nameless_space,
     parse_names,
-    product,
     raised,
+    variable_number,
     whole,
 )
 from ..flows import summed
-from ._bernstein import EPS, above, enclose, refined
+from ._bernstein import EPS, enclose, refined
+from ._boxes import BoxLike, intervals_of
 from ._domain import Domain, unit_for
-from ._interval import ZERO, Enclosure, Interval, angle, intervals_of, lifted
-from ._processor import require_standard_rounding, subnormal
+from ._interval import ZERO, Enclosure, Interval, angle
+from ._operators import Lifted, Plain, Real
+from ._processor import require_standard_rounding
+from ._product import UNDERFLOW, polynomial_product
 from ._univariate import expansion
 
-MAX_PAIRS = 700_000  # beyond this the terms that a product drops are not formed, but bounded a degree at a time
-UNDERFLOW = subnormal(-1040)  # more than underflows can take from one coefficient
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+CLOSER_LOOK = 64  # the cuts that a range is given before it is blamed for leaving the domain of a function
 SCALE_FREE = ("power", "sqrt", "cbrt", "log", "log2", "log10")  # their coefficients go with powers of the argument
 
 
-@cached_table
-def _box_lengths(m: int, p: int) -> Array:
-    return (exponents(m, p) + 1.0).prod(axis=1)
+def _without_order(write: Callable[[Pyramid], str], u: Pyramid) -> str:
+    """The terms of u as text, less the "+ O(...)" that ends them."""
+    return write(u).removesuffix(write(0 * u).removeprefix("0"))
 
 
 def _either_way(x: float) -> Interval:
     return Interval(-x, x)
 
 
-def _convert(model: "TaylorModel", other: Any) -> Any:
+def _convert(model: TaylorModel, other: TaylorModel | Real) -> TaylorModel | Interval:
+    """The other operand: a model on the same box, or an interval."""
     if not isinstance(other, TaylorModel):
         return Interval(other)
     if other._domain is not model._domain and other._domain != model._domain:
@@ -58,7 +63,7 @@ def _convert(model: "TaylorModel", other: Any) -> Any:
     return other
 
 
-_operator = lifted(_convert)
+_operator = Lifted(_convert)
 
 
 @stable
@@ -83,7 +88,7 @@ class TaylorModel(Enclosure):
 
     def _new(
         self, c: Array, remainder: Interval, rounded: Array | None = None, order: int | None = None
-    ) -> "TaylorModel":
+    ) -> TaylorModel:
         """A model on this box. Each entry of `rounded`, times EPS, bounds the rounding error of one coefficient."""
         order = self._order if order is None else order
         if rounded is not None:
@@ -101,9 +106,8 @@ class TaylorModel(Enclosure):
                 return Pyramid(c, self.names, self._order)
         import mpmath  # in these units some coefficient is beyond the range of floats
 
-        return Pyramid(
-            [mpmath.ldexp(x, -n) for x, n in zip(self._c.tolist(), shifts.tolist())], self.names, self._order
-        )
+        wide = [mpmath.ldexp(x, -n) for x, n in zip(self._c.tolist(), shifts.tolist())]
+        return Pyramid(wide, self.names, self._order)
 
     @property
     def remainder(self) -> Interval:
@@ -134,22 +138,27 @@ class TaylorModel(Enclosure):
         """An enclosure of all the function's values on the box. `subdivisions` is as for `polynomial_range`."""
         return refined(self._c, self._order, self._domain.deviations, subdivisions).bound + self._remainder
 
-    def __call__(self, *point: Any) -> Any:
+    @overload
+    def __call__(self, *point: Plain) -> Interval: ...
+    @overload
+    def __call__(self, first: TaylorModel, /, *others: TaylorModel | Plain) -> TaylorModel: ...
+    @overload
+    def __call__(self, *point: TaylorModel | Real) -> TaylorModel | Interval: ...
+    def __call__(self, *point: TaylorModel | Real) -> TaylorModel | Interval:
         """An enclosure of the value at a point of the box, or on a smaller box. For models, it is the composition."""
         if len(point) != len(self.names):
             raise TypeError(f"give one value for each of {', '.join(self.names)}; got {len(point)}")
         for name, side, x in zip(self.names, self.box, point):
-            if (x.bound() if isinstance(x, TaylorModel) else x) not in side:
+            values = x.bound() if isinstance(x, TaylorModel) else x
+            if values not in side:
                 raise ValueError(f"{name} = {x} is outside the box, where the model says nothing: {self._domain}")
         if inner := [x for x in point if isinstance(x, TaylorModel)]:
             return composed([self], [as_model(x, inner[0]) for x in point])[0]
-        deviations = self._domain.inside(map(Interval, point))
-        return (
-            enclose(self._c, self._order, deviations, any(isinstance(x, Interval) for x in point)).bound
-            + self._remainder
-        )
+        deviations = self._domain.inside(Interval(x) for x in point)
+        tight = any(isinstance(x, Interval) for x in point)
+        return enclose(self._c, self._order, deviations, tight).bound + self._remainder
 
-    def truncate(self, order: int) -> "TaylorModel":
+    def truncate(self, order: int) -> TaylorModel:
         """A model of lower order. The terms that leave the polynomial go into the remainder."""
         if whole(order, "the order") > self._order:
             raise ValueError(f"cannot raise the order from {self._order} to {order}")
@@ -162,77 +171,81 @@ class TaylorModel(Enclosure):
             dropped = self._domain.range(high, self._order)
         return self._new(self._c[:L], self._remainder + dropped, order=order)
 
-    def _constant(self, x: Any) -> "TaylorModel":
+    def _constant(self, x: Real) -> TaylorModel:
+        """A number or an interval, as a model on this box."""
         x = Interval(x)
         return self._new(x.mid * np.eye(1, len(self._c))[0], x - x.mid)
 
-    def _level(self, other: "TaylorModel") -> tuple["TaylorModel", "TaylorModel"]:
+    def _level(self, other: TaylorModel) -> tuple[TaylorModel, TaylorModel]:
+        """Both at the lower of their orders."""
         order = min(self._order, other._order)
         return self.truncate(order), other.truncate(order)
 
-    def __neg__(self) -> "TaylorModel":
+    def __neg__(self) -> TaylorModel:
         return self._new(-self._c, -self._remainder)
 
     @_operator
-    def __add__(self, other: Any) -> "TaylorModel":
+    def __add__(self, other: TaylorModel | Interval) -> TaylorModel:
         if isinstance(other, Interval):
             first = other + self._c[0]
             return self._new(np.concatenate([[first.mid], self._c[1:]]), self._remainder + (first - first.mid))
         f, g = self._level(other)
         with np.errstate(all="ignore"):
             c = f._c + g._c
-            return f._new(c, f._remainder + g._remainder, c * ((f._c != 0) & (g._c != 0)))
+            inexact = (f._c != 0) & (g._c != 0)  # adding 0 rounds nothing
+            return f._new(c, f._remainder + g._remainder, rounded=c * inexact)
 
     @_operator
-    def __sub__(self, other: Any) -> "TaylorModel":
+    def __sub__(self, other: TaylorModel | Interval) -> TaylorModel:
         return self + -other
 
     @_operator
-    def __rsub__(self, other: Any) -> "TaylorModel":
+    def __rsub__(self, other: TaylorModel | Interval) -> TaylorModel:
         return -self + other
 
     @_operator
-    def __mul__(self, other: Any) -> "TaylorModel":
+    def __mul__(self, other: TaylorModel | Interval) -> TaylorModel:
         with np.errstate(all="ignore"):
             if not isinstance(other, Interval):
-                return _product(*self._level(other))
+                return _multiplied(*self._level(other))
             c, spread = self._c * other.mid, other - other.mid
             loose = ZERO if spread == 0 else spread * _either_way(self._domain.size(self._c, self._order))
-            return self._new(c, self._remainder * other + loose, c)
+            return self._new(c, self._remainder * other + loose, rounded=c)
 
     __radd__, __rmul__ = __add__, __mul__
 
     @_operator
-    def __truediv__(self, other: Any) -> "TaylorModel":
+    def __truediv__(self, other: TaylorModel | Interval) -> TaylorModel:
         return self * (1 / other if isinstance(other, Interval) else other**-1)
 
     @_operator
-    def __rtruediv__(self, other: Any) -> "TaylorModel":
+    def __rtruediv__(self, other: TaylorModel | Interval) -> TaylorModel:
         return self**-1 * other
 
     @_operator
-    def __pow__(self, other: Any) -> "TaylorModel":
+    def __pow__(self, other: TaylorModel | Interval) -> TaylorModel:
         if isinstance(other, TaylorModel):
             return (other * self.log()).exp()
         if other.lo < 0 or other.lo != other.hi or not other.lo.is_integer():
             return self._apply("power", other)
-        result = self if other.lo else self._constant(1)
-        for bit in bin(int(other.lo))[3:]:
+        n = int(other.lo)
+        result = self if n else self._constant(1)
+        for bit in f"{n:b}"[1:]:  # one squaring for each binary digit after the first
             result = result * result * self if bit == "1" else result * result
         return result
 
     @_operator
-    def __rpow__(self, other: Any) -> "TaylorModel":
+    def __rpow__(self, other: TaylorModel | Interval) -> TaylorModel:
         return (self * other.log()).exp()
 
-    def _apply(self, name: str, r: Any = None) -> "TaylorModel":
+    def _apply(self, name: str, r: Interval | None = None) -> TaylorModel:
         """f(u0 + n): the Taylor polynomial of f about u0, in the model n, plus what that misses on the range of n."""
         u0 = float(self._c[0])
         n = self - u0
         rough = _either_way(self._domain.size(n._c, n._order))
         unit = unit_for(rough, u0 + rough) if name in SCALE_FREE or rough.hi > 1 else 1.0
         n = n if unit == 1 else n / unit
-        for cuts in (0, 64):  # the range is looked at more closely before it is blamed
+        for cuts in (0, CLOSER_LOOK):
             try:
                 a, missed = expansion(name, u0, unit, n.bound(cuts) | 0, self._order, r)
                 break
@@ -242,25 +255,27 @@ class TaylorModel(Enclosure):
         total = summed([*a[:-1], self._constant(a[-1])], n)
         return self._new(total._c, total._remainder + missed)
 
-    def __abs__(self) -> "TaylorModel":
+    def __abs__(self) -> TaylorModel:
         values = self.bound()
         if values.lo < 0 < values.hi:
             raise ValueError(f"abs is not smooth on the range {values:.6g} of its argument")
         return self if values.lo >= 0 else -self
 
-    def arctan2(self, other: Any) -> "TaylorModel":
+    def arctan2(self, other: TaylorModel | Real) -> TaylorModel:
         """The angle of the point (other, self)."""
         return angle(self, other if isinstance(other, TaylorModel) else self._constant(other))
 
-    def integrate(self, name: Any) -> "TaylorModel":
+    def integrate(self, name: str | int | Symbol) -> TaylorModel:
         """The integral along one variable, from the centre of the box. The order rises by one."""
-        m, p, a = len(self.names), self._order + 1, Pyramid([0], self.names)._variable(name)
+        m, p = len(self.names), self._order + 1
+        a = variable_number(Pyramid([0], self.names), name)
         c, places = np.zeros(checked_count(m, p)), raised(m, p, a)
         c[places] = self._c / exponents(m, p)[places, a]
-        total, unit = self._new(c, self._remainder * self._domain.deviations[a], c, p), self._domain.units[a]
+        total = self._new(c, self._remainder * self._domain.deviations[a], rounded=c, order=p)
+        unit = self._domain.units[a]
         return total if unit == 1 else total * unit
 
-    def _refuse(self, *_: Any) -> Any:
+    def _refuse(self, *_: object) -> NoReturn:
         raise TypeError(
             "a Taylor model stands for many values, so it cannot be compared or made a float. Use np.sin and its like "
             "in place of math.sin, and look at bound()."
@@ -269,52 +284,46 @@ class TaylorModel(Enclosure):
     __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
 
     def __repr__(self) -> str:
-        return f"{str(self.polynomial).rpartition(' + O(')[0]} + {self._remainder:.3g}   for {self._domain}"
+        return f"{_without_order(str, self.polynomial)} + {self._remainder:.3g}   for {self._domain}"
 
     def _repr_latex_(self) -> str:
-        polynomial = display.formula(self.polynomial).rpartition(" + O(")[0]
+        polynomial = _without_order(display.formula, self.polynomial)
         return rf"$\displaystyle {polynomial} + \text{{{self._remainder:.3g}}}$"
 
 
-def _product(f: TaylorModel, g: TaylorModel) -> TaylorModel:
+def _multiplied(f: TaylorModel, g: TaylorModel) -> TaylorModel:
     """(P + I)(Q + J) = the low terms of P Q, + its high terms + P J + Q I + I J + the rounding errors."""
-    domain, m, p = f._domain, len(f.names), f.order
-    top = 2 * p if count(2 * m, 2 * p) <= MAX_PAIRS else p
-    U, V = np.zeros((2, count(m, top)))
-    U[: len(f._c)], V[: len(f._c)] = f._c, g._c
-    # A coefficient is a sum over a box, so it meets at most twice the box's length in roundings. And the box of a
-    # product of monomials is no longer than the product of the lengths of their boxes.
-    lengths = _box_lengths(m, p)
-    error = EPS * domain.size(f._c * lengths, p) * domain.size(g._c * lengths, p) * 1.01
-    error += domain.size(np.full(len(U), UNDERFLOW), top)
-    if top == p:
-        left, right = (np.bincount(degrees(m, p), abs(u._c) * domain.sizes(p)) + UNDERFLOW for u in (f, g))
-        error += above(sum(left[d] * right[p + 1 - d :].sum() for d in range(1, p + 1)), 2 * len(U) + 2 * p + 4)
-    P, Q = (u._c[0] + _either_way(domain.size(np.concatenate([[0], u._c[1:]]), p)) for u in (f, g))
+    p = f.order
+    c, order, error = polynomial_product(f._c, g._c, p, f._domain)
+    P, Q = _rough_range(f), _rough_range(g)
     I, J = f._remainder, g._remainder
     cross = ((P + I) * J + Q * I) & ((Q + J) * I + P * J)
-    return f._new(
-        product(U, V, nameless_space(m, top), FLOAT), cross + _either_way(above(error, 8)), order=top
-    ).truncate(p)
+    return f._new(c, cross + _either_way(error), order=order).truncate(p)
+
+
+def _rough_range(f: TaylorModel) -> Interval:
+    """The polynomial's constant term, give or take the sizes of all the others."""
+    others = np.concatenate([[0], f._c[1:]])
+    return f._c[0] + _either_way(f._domain.size(others, f.order))
 
 
 def composed(outer: Sequence[TaylorModel], inner: Sequence[TaylorModel]) -> list[TaylorModel]:
     """Models on one box, with other models put in for their variables. Those must stay within that box."""
     m, deviations = len(inner), outer[0]._domain.inside(inner)
     totals = [inner[0]._constant(f._c[0] + f._remainder) for f in outer]
-    monomials = [inner[0]._constant(1)]
+    monomials = deviations
     for d in range(1, outer[0].order + 1):
-        monomials = [
-            deviations[a] * g if d > 1 else deviations[a] for a, _, old in children(m, d) for g in monomials[old]
-        ]
-        totals = [
-            sum((g * c for g, c in zip(monomials, f._c[block(m, d)].tolist()) if c), total)
-            for f, total in zip(outer, totals)
-        ]
+        if d > 1:  # each monomial is a variable times one of the degree below
+            monomials = [deviations[a] * g for a, _, old in children(m, d) for g in monomials[old]]
+        for i, f in enumerate(outer):
+            for g, c in zip(monomials, f._c[block(m, d)].tolist()):
+                if c:
+                    totals[i] = totals[i] + g * c
     return totals
 
 
 def variables_on(domain: Domain, order: int) -> tuple[TaylorModel, ...]:
+    """The models of the variables themselves: x = centre + unit * deviation."""
     m = len(domain.box)
     c = np.eye(m, checked_count(m, max(order, 1), m), 1)
     c *= np.array(domain.units)[:, None]
@@ -322,7 +331,7 @@ def variables_on(domain: Domain, order: int) -> tuple[TaylorModel, ...]:
     return tuple(TaylorModel(domain, row, max(order, 1), ZERO).truncate(order) for row in c)
 
 
-def models(names: Any, order: int, box: Any) -> tuple[TaylorModel, ...]:
+def models(names: Names, order: int, box: BoxLike) -> tuple[TaylorModel, ...]:
     """The Taylor models of the variables themselves, on a box of pairs (lo, hi), expanded about its centre.
 
     >>> x, y = models("x y", order=6, box=[(1.9, 2.1), (0, 1)])
@@ -333,6 +342,7 @@ def models(names: Any, order: int, box: Any) -> tuple[TaylorModel, ...]:
     return variables_on(Domain(names, intervals_of(box, len(names))), whole(order, "the order"))
 
 
-def as_model(result: Any, like: TaylorModel) -> TaylorModel:
+def as_model(result: TaylorModel | Real, like: TaylorModel) -> TaylorModel:
     """What a user's function returned, which may be a plain number."""
-    return _convert(like, result) if isinstance(result, TaylorModel) else like._constant(result)
+    converted = _convert(like, result)
+    return converted if isinstance(converted, TaylorModel) else like._constant(converted)

@@ -1,21 +1,24 @@
 """What a minimum and an integral share: enclosing f on a piece of the box, and knowing when to stop cutting."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from ..algebra import whole
+from ._boxes import Box, can_be_cut
 from ._error import VerificationError
 from ._interval import Interval
 from ._model import TaylorModel, as_model, models
-from ._rough import rough_model_on, values_on
-
-Box = list[Interval]
-Function = Callable[..., object]
+from ._rough import Function, rough_model_on, values_on
 
 # The last two arise if f asks its argument for something that only a true model has.
 NO_ROUGH_MODEL = (ValueError, ArithmeticError, TypeError, AttributeError)
 SMALLEST_SHARE = 2.0**-70  # of a side of the whole box. A piece that is this small all round is not cut again.
+SPECK = 2**20  # a speck is this many times smaller than its box
+MANY_BOXES = 64  # a search with so many is stuck if twice the boxes leave the width above STUCK of what it was
+STUCK = 0.95
 NEAR_ROUNDING = 8  # an enclosure is as good as floats allow once it is within this factor of its rounding errors
 
 
@@ -28,6 +31,7 @@ class Piece(NamedTuple):
     failure: str = ""
 
     def bound(self) -> Interval | None:
+        """An enclosure of f on the box, if there is one."""
         if self.model is None:
             return None
         return self.model.bound() if self.values is None else self.model.bound() & self.values
@@ -39,6 +43,7 @@ def _model_on(f: Function, box: Box, order: int) -> TaylorModel:
 
 
 def plain_values(f: Function, box: Box) -> Interval | None:
+    """f on the box by plain intervals, or None if they cannot show that it is defined there."""
     try:
         return values_on(f, box)
     except NO_ROUGH_MODEL:
@@ -65,7 +70,7 @@ def piece_of(f: Function, box: Box, order: int) -> Piece:
 
 def model_on_speck(f: Function, box: Box, order: int) -> TaylorModel | None:
     """f so close round the centre of a box that only rounding errors are left. None if f is not smooth there."""
-    speck = [(side.mid + Interval(-1, 1) * side.width / 2**20) & side for side in box]
+    speck = [(side.mid + Interval(-1, 1) * side.width / SPECK) & side for side in box]
     try:
         return _model_on(f, speck, order)
     except (ValueError, ArithmeticError):
@@ -90,7 +95,7 @@ class Budget:
         if width == math.inf or width < earlier / 2:
             return
         floor = rounding()
-        stuck = used >= 64 and width > 0.95 * earlier
+        stuck = used >= MANY_BOXES and width > STUCK * earlier
         if width <= NEAR_ROUNDING * floor and (floor > allowed or stuck):
             raise VerificationError(
                 f"tol = {self.tol:g} is below the rounding errors of the {self.what}, whose enclosure stays about "
@@ -100,11 +105,11 @@ class Budget:
 
     def check_cut(self, piece: Piece, used: int, state: str) -> None:
         """Refuse to cut this piece if it is too small, or if the boxes are used up."""
-        can_be_cut = any(
-            side.lo < side.mid < side.hi and side.width > SMALLEST_SHARE * full.width
+        divisible = any(
+            can_be_cut(side) and side.width > SMALLEST_SHARE * full.width
             for side, full in zip(piece.box, self.whole_box)
         )
-        if can_be_cut and used < self.max_boxes:
+        if divisible and used < self.max_boxes:
             return
         place = tuple(side.mid for side in piece.box)
         if piece.model is None:
@@ -112,9 +117,9 @@ class Budget:
                 f"f has no enclosure near {place} after {used:,} boxes: {piece.failure}. If f is unbounded or "
                 "undefined there, change the variable or leave that place out. If it only touches the edge of a "
                 "domain, write it so that intervals can see that: sqrt(x * (1 - x)), not sqrt(x - x**2)."
-                + (" More boxes may also do: raise max_boxes." if can_be_cut else "")
+                + (" More boxes may also do: raise max_boxes." if divisible else "")
             )
-        if not can_be_cut:
+        if not divisible:
             advice = "Floats cannot cut the box any finer there. Raise tol."
         elif piece.values is not None:
             advice = "f is not smooth there, so the order does not help. Raise tol or max_boxes."

@@ -1,18 +1,28 @@
 """Enclosures on a piece of a box where a function is not smooth, and so has no Taylor model in the usual way."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable, Sequence
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
-from ._interval import Enclosure, Interval, angle, lifted
+from ._interval import Enclosure, Interval, angle
 from ._model import TaylorModel, as_model, models
+from ._operators import Lifted, Real
+
+# The user's f(x, y, ...). It is given models or rough enclosures, and returns one, or a plain number.
+Function: TypeAlias = Callable[..., "TaylorModel | Real"]
 
 
-def _as_rough(x: object) -> "Rough":
+def _as_rough(x: Rough | Real) -> Rough:
     return x if isinstance(x, Rough) else Rough(Interval(x), Interval(x))
 
 
-_operator = lifted(lambda self, other: _as_rough(other))
+def _convert(_: Rough, other: Rough | Real) -> Rough:
+    return _as_rough(other)
+
+
+_operator = Lifted(_convert)
 
 
 class Rough(Enclosure):
@@ -28,50 +38,50 @@ class Rough(Enclosure):
     def __init__(self, values: Interval, model: TaylorModel | Interval) -> None:
         self.values, self.model = values, model
 
-    def __neg__(self) -> "Rough":
+    def __neg__(self) -> Rough:
         return _on_both(operator.neg, self)
 
-    def __abs__(self) -> "Rough":
+    def __abs__(self) -> Rough:
         return _on_both(abs, self)
 
     @_operator
-    def __add__(self, other: "Rough") -> "Rough":
+    def __add__(self, other: Rough) -> Rough:
         return _on_both(operator.add, self, other)
 
     @_operator
-    def __sub__(self, other: "Rough") -> "Rough":
+    def __sub__(self, other: Rough) -> Rough:
         return _on_both(operator.sub, self, other)
 
     @_operator
-    def __rsub__(self, other: "Rough") -> "Rough":
+    def __rsub__(self, other: Rough) -> Rough:
         return other - self
 
     @_operator
-    def __mul__(self, other: "Rough") -> "Rough":
+    def __mul__(self, other: Rough) -> Rough:
         return self**2 if other is self else _on_both(operator.mul, self, other)
 
     __radd__, __rmul__ = __add__, __mul__
 
     @_operator
-    def __truediv__(self, other: "Rough") -> "Rough":
+    def __truediv__(self, other: Rough) -> Rough:
         return _on_both(operator.truediv, self, other)
 
     @_operator
-    def __rtruediv__(self, other: "Rough") -> "Rough":
+    def __rtruediv__(self, other: Rough) -> Rough:
         return other / self
 
     @_operator
-    def __pow__(self, other: "Rough") -> "Rough":
+    def __pow__(self, other: Rough) -> Rough:
         return _on_both(operator.pow, self, other)
 
     @_operator
-    def __rpow__(self, other: "Rough") -> "Rough":
+    def __rpow__(self, other: Rough) -> Rough:
         return other**self
 
-    def _apply(self, name: str) -> "Rough":
+    def _apply(self, name: str) -> Rough:
         return _on_both(lambda x: x._apply(name), self)
 
-    def arctan2(self, other: object) -> "Rough":
+    def arctan2(self, other: Rough | Real) -> Rough:
         """The angle of the point (other, self). Across its cut, that is anything from -pi to pi."""
         try:
             return _on_both(angle, self, _as_rough(other))
@@ -85,6 +95,7 @@ class Rough(Enclosure):
 
 
 def _on_both(operation: Callable, *operands: Rough) -> Rough:
+    """The operation on the intervals, and on the models if it is smooth there."""
     values = operation(*(x.values for x in operands))  # this proves that the operation is defined on the whole box
     if not any(isinstance(x.model, TaylorModel) for x in operands):
         return Rough(values, values)
@@ -94,12 +105,12 @@ def _on_both(operation: Callable, *operands: Rough) -> Rough:
         return Rough(values, values)
 
 
-def values_on(f: Callable[..., object], box: Sequence[Interval]) -> Interval:
+def values_on(f: Function, box: Sequence[Interval]) -> Interval:
     """An enclosure of f on a box, by plain intervals alone."""
     return _as_rough(f(*map(_as_rough, box))).values
 
 
-def rough_model_on(f: Callable[..., object], box: Sequence[Interval], order: int) -> tuple[TaylorModel, Interval]:
+def rough_model_on(f: Function, box: Sequence[Interval], order: int) -> tuple[TaylorModel, Interval]:
     """A model of f, and an interval of its values. They prove that f is defined and bounded, but not smooth."""
     x = models(len(box), order, box)
     result = _as_rough(f(*map(Rough, box, x)))

@@ -1,19 +1,22 @@
 """The verified minimum: keep cutting the piece of the box that has the least lower bound."""
 
+from __future__ import annotations
+
 import heapq
 import math
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._pickles import stable
-from ._bernstein import halves
-from ._interval import Interval, limits_of
-from ._pieces import Box, Budget, Function, Piece, model_on_speck, piece_of, plain_values
+from ._boxes import Box, BoxLike, Limits, halves, limits_of
+from ._interval import Interval
+from ._pieces import Budget, Piece, model_on_speck, piece_of, plain_values
+from ._rough import Function
 
-Limits = list[tuple[Interval, Interval]]
+SURELY = 1 - 1e-9  # a width below this share of tol is below tol, however it was rounded
 
 
 @stable
@@ -36,9 +39,18 @@ def _lower_of(a: _Sample, b: _Sample) -> _Sample:
     return b if b.upper < a.upper else a
 
 
+def _meeting_the_side(x: float, lo: Interval, hi: Interval) -> Interval:
+    """An end that is no float has been enclosed. Only its whole enclosure surely meets the true side."""
+    if x < lo.hi:
+        return lo
+    if x > hi.lo:
+        return hi
+    return Interval(x)
+
+
 def _sample(f: Function, piece: Piece, point: list[float], limits: Limits) -> _Sample:
-    # An end that is no float has been enclosed. Only its whole enclosure surely meets the true box.
-    near: Box = [lo if x < lo.hi else hi if x > hi.lo else Interval(x) for x, (lo, hi) in zip(point, limits)]
+    """An upper bound on f at this point of a piece, or the empty sample if there is none."""
+    near = [_meeting_the_side(x, lo, hi) for x, (lo, hi) in zip(point, limits)]
     if piece.model is None or not all(x in side for x, side in zip(near, piece.box)):
         return _Sample()
     values = piece.model(*near) if piece.values is None else plain_values(f, near)
@@ -68,7 +80,7 @@ def _rounding(f: Function, box: Box, order: int) -> float:
     return 0.0 if model is None else model(*model.centre).width
 
 
-def minimum(f: Function, box: Any, *, tol: float = 1e-6, order: int = 4, max_boxes: int = 5000) -> Minimum:
+def minimum(f: Function, box: BoxLike, *, tol: float = 1e-6, order: int = 4, max_boxes: int = 5000) -> Minimum:
     """The global minimum of f(x, y, ...) on a box, by branch and bound.
 
     `value` holds the minimum and is no wider than `tol`. At `point`, f is at most `value.hi`. Every point at which the
@@ -83,7 +95,7 @@ def minimum(f: Function, box: Any, *, tol: float = 1e-6, order: int = 4, max_box
     limits, serial = limits_of(box), count()
     whole_box = [lo | hi for lo, hi in limits]
     budget = Budget("minimum", whole_box, tol, max_boxes)
-    heap: list[tuple[float, int, Piece]] = []
+    heap: list[tuple[float, int, Piece]] = []  # by lower bound, and then by age
     best, parts = _Sample(), [whole_box]
     while True:
         for part in parts:
@@ -93,7 +105,7 @@ def minimum(f: Function, box: Any, *, tol: float = 1e-6, order: int = 4, max_box
                 best = _lower_of(best, _low_sample(f, piece, limits))
             heapq.heappush(heap, (-math.inf if values is None else values.lo, next(serial), piece))
         lower, _, piece = heap[0]
-        if best.upper - lower <= tol * (1 - 1e-9):
+        if best.upper - lower <= tol * SURELY:
             boxes = [tuple(kept.box) for low, _, kept in sorted(heap) if low <= best.upper]
             return Minimum(Interval(lower, best.upper), best.point, boxes)
         budget.check_rounding(len(heap), best.upper - lower, tol, partial(_rounding, f, piece.box, order))

@@ -8,7 +8,7 @@ from oracles import CONTEXT as mp
 
 import pyramids as pyr
 from pyramids.systems.volterra import makino
-from pyramids.verified import Interval, _model, models
+from pyramids.verified import Interval, _product, models
 
 # Each keeps its argument in its domain, so that any of them can follow any other.
 UNARY = [lambda u, f=f: f(u) for f in (pyr.sin, pyr.cos, pyr.tanh, pyr.arctan, pyr.arcsinh)]
@@ -61,7 +61,7 @@ def test_cancellation_and_underflow():
 
 
 def test_the_cheaper_product(monkeypatch):
-    monkeypatch.setattr(_model, "MAX_PAIRS", 0)
+    monkeypatch.setattr(_product, "MAX_PAIRS", 0)
     assert_sound(lambda x, y: pyr.exp(x * y) / (x + y), [(1, 1.2), (0.5, 0.7)], 4, random.Random(0))
 
 
@@ -126,3 +126,9 @@ def test_the_units_do_not_matter(f, unit):
 def test_a_variable_stays_within_its_own_box():
     x, y = models("x y", 3, [(0, 100)] * 2)
     assert x.bound() == Interval(0, 100) and 18 in (x * y * y)(y, x)(3, 2) and 1200 in x.integrate("x")(70, 0)
+
+
+def test_the_text_of_a_model_does_not_depend_on_what_a_name_holds():
+    (x,) = models(["a + O(b"], 2, [(-1, 1)])
+    assert repr(x).startswith("a + O(b + [")
+    assert repr(0 * x).startswith("0 + [")

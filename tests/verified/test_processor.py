@@ -66,7 +66,7 @@ with switched(0x8040):
     from pyramids.verified import models
 (x,) = models("x", 2, [(0.5, 1.5)])
 assert 1 in (x * 2.0**-600 * 2.0**-600 * 2.0**600 * 2.0**600)(1)
-from pyramids.verified._model import UNDERFLOW
+from pyramids.verified._product import UNDERFLOW
 assert UNDERFLOW > 0
 """
 

@@ -14,7 +14,18 @@ from ._values import NUMPY, Functions, MpmathFunctions, SympyFunctions
 # These need SymPy or mpmath, which take long to import.
 if TYPE_CHECKING:
     from ._context import new_context
-    from ._digits import FLOAT_FLOOR, SPARE_BITS, Number, UnsettledError, agree, evaluate, is_zero, settled, with_floats
+    from ._digits import (
+        FLOAT_FLOOR,
+        SPARE_BITS,
+        Number,
+        UnsettledError,
+        agree,
+        evaluate,
+        is_zero,
+        real_value,
+        settled,
+        with_floats,
+    )
     from ._exact import Symbolic, exact_kind
     from ._expressions import binary_value, modulus_of, rationalize, vanishes
     from ._multiprecision import multiprecision, to_context, to_public
@@ -24,7 +35,9 @@ else:
     __getattr__ = on_first_use(
         __name__,
         {
-            "_digits": "FLOAT_FLOOR Number SPARE_BITS UnsettledError agree evaluate is_zero settled with_floats",
+            "_digits": (
+                "FLOAT_FLOOR Number SPARE_BITS UnsettledError agree evaluate is_zero real_value settled with_floats"
+            ),
             "_context": "new_context",
             "_ratios": "Ratio generators_of",
             "_exact": "Symbolic exact_kind",
@@ -69,6 +82,7 @@ __all__ = [
     "new_context",
     "portable",
     "rationalize",
+    "real_value",
     "settled",
     "store",
     "substitute",

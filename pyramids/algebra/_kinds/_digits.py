@@ -217,6 +217,12 @@ def is_zero(x: sp.Expr, values: Values | None = None) -> bool:
         return True
 
 
+def real_value(x: sp.Expr, bits: int, values: Values | None = None) -> mpmath.mpf | None:
+    """The value of x if it is real to so many bits, as a root of a cubic may be though written with i. Else None."""
+    value = evaluate(x, bits, values)
+    return value.real if agree(value.real, value, bits - 8) else None
+
+
 def to_machine(x: sp.Expr, values: Values | None = None) -> float | complex:
     """The nearest float, or the nearest complex if x is not real."""
     value = evaluate(x, 53, values, FLOAT_FLOOR)

@@ -2,7 +2,7 @@
 
 from . import _display as display
 from ._arithmetic import whole_exponent
-from ._bare import bare_as, bare_of, deviations_of, from_bare, in_kind, kind_of, space_of, with_bare
+from ._bare import bare_as, bare_of, deviations_of, from_bare, in_kind, kind_of, space_of, variable_number, with_bare
 from ._branches import observed_by, report
 from ._cuts import CUTS, Part, check_cut, on_cut, require_side, signs_across
 from ._display import Table, monomial, number
@@ -50,6 +50,7 @@ __all__ = [
     "space_of",
     "stack",
     "stored_together",
+    "variable_number",
     "variables",
     "whole_exponent",
     "widened",

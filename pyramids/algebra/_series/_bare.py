@@ -4,9 +4,14 @@ Its *bare* coefficients are the stored array itself, in the form that its kind k
 These are functions, so that they do not become public attributes of `Pyramid`.
 """
 
+from typing import TYPE_CHECKING
+
 from .._kinds import Kind
 from .._space import Array, Space
 from ._pyramid import Pyramid
+
+if TYPE_CHECKING:
+    from sympy import Symbol
 
 
 def bare_of(u: Pyramid) -> Array:
@@ -42,6 +47,11 @@ def with_bare(like: Pyramid, c: Array) -> Pyramid:
 def in_kind(u: Pyramid, kind: Kind) -> Pyramid:
     """The same series, converted to a kind."""
     return u._in(kind)
+
+
+def variable_number(u: Pyramid, name: "str | int | Symbol") -> int:
+    """The place among u's variables of one that is given by its name, its SymPy symbol or its number."""
+    return u._variable(name)
 
 
 def deviations_of(u: Pyramid) -> Pyramid:
