@@ -3,7 +3,7 @@
 No table of pairs is kept: at order 58 it would have 5.7 billion entries.
 """
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..algebra import (
     FLOAT,
     Array,
     Kind,
-    bare_as,
+    Pyramid,
     bare_of,
     block,
     cached_table,
@@ -28,7 +28,7 @@ from ..algebra import (
     space_of,
     with_bare,
 )
-from ._sizes import require_floats
+from ._sizes import any_nonzero, require_floats
 
 CHUNK = 2**18  # pairs formed at a time
 
@@ -41,34 +41,37 @@ def powers(m: int, d: int) -> Array:
 
 @cached_table
 def _partial_sums(m: int, d: int) -> Array:
+    """For each monomial, the sums of its last 1, 2, ... exponents. They add in a product, and give its place."""
     return np.ascontiguousarray(np.cumsum(powers(m, d)[:, ::-1], axis=1, dtype=np.intp))
 
 
-def parts_of(u: Any) -> list[Array]:
+def parts_of(u: Pyramid) -> list[Array]:
+    """The stored coefficients of each degree."""
     return [bare_of(u)[block(space_of(u).m, d)] for d in range(u.order + 1)]
 
 
 def gradient(f: Array, m: int, d: int) -> Array | None:
     """A row for each variable, or None for a zero gradient. Dividing by a variable keeps monomials in their order."""
-    return np.array([(f * j)[j > 0] for j in powers(m, d).T]) if d and f.astype(bool).any() else None
+    if d == 0 or not any_nonzero(f):
+        return None
+    return np.array([(f * j)[j > 0] for j in powers(m, d).T])
 
 
 def bracket(df: Array, d: int, dg: Array, e: int, kind: Kind) -> Array:
-    """{f, g}, from the gradients of f, of degree d, and g, of degree e."""
+    """{f, g}, from the gradients of f, of degree d, and g, of degree e. It is the sum of F[a] G[a] over the rows."""
     m, n = len(df), len(df) // 2
     F, G = np.concatenate([-df[n:], df[:n]]), dg
     if F.shape[1] > G.shape[1]:
         F, d, G, e = G, e, F, d
-    left, right, terms, size = (
-        _partial_sums(m, d - 1),
-        _partial_sums(m, e - 1),
-        giorgilli(m, d + e - 2),
-        count(m - 1, d + e - 2),
-    )
+    # The product of the monomials i and j has the place   the sum over a of terms[a][left[i, a] + right[j, a]].
+    left, right = _partial_sums(m, d - 1), _partial_sums(m, e - 1)
+    terms, size = giorgilli(m, d + e - 2), count(m - 1, d + e - 2)
     if (w := homogeneous_sum(F, G, left, right, terms, size)) is not None:
         return w
     w = kind.zeros((size,))
-    for A, B in [(F, G)] if kind.native else zip(F[:, None], G[:, None]):  # each as a sparse list of its nonzero terms
+    # Machine numbers take all the rows at once. Others are slow, and take one row at a time to skip more of its zeros.
+    groups = [(F, G)] if kind.native else zip(F[:, None], G[:, None])
+    for A, B in groups:
         rows, columns = (np.flatnonzero(X.astype(bool).any(axis=0)) for X in (A, B))
         kind.check_product(A[0], B[0])
         for i in np.array_split(rows, 1 + len(rows) * len(columns) // CHUNK):
@@ -77,12 +80,12 @@ def bracket(df: Array, d: int, dg: Array, e: int, kind: Kind) -> Array:
     return w
 
 
-def substitute(u: Any, S: Any) -> Any:
+def substitute(u: Pyramid, S: Pyramid) -> Pyramid:
     """u(S x) for an invertible matrix of numbers, held as a pyramid of order 0."""
     with np.errstate(over="ignore", invalid="ignore"):
         result = _substituted(u, S)
     for d, (before, after) in enumerate(zip(parts_of(u), parts_of(result))):
-        if d and before.astype(bool).any():
+        if d and any_nonzero(before):
             require_floats(after, d)
     return result
 
@@ -96,30 +99,39 @@ def _scaled(c: Array, J: Array, scales: Array) -> Array:
     return np.ldexp(c, own_shifts + J @ shifts)
 
 
-def _substituted(u: Any, S: Any) -> Any:
-    """Horner's rule, one degree of u at a time."""
-    m, kind = space_of(u).m, join(kind_of(u), kind_of(S))
-    u, S = in_kind(u, kind), bare_as(S, space_of(S), kind)[..., 0]
-    if not S[~np.eye(m, dtype=bool)].astype(bool).any():
-        if kind is FLOAT:
-            return with_bare(u, _scaled(bare_of(u), exponents(m, u.order), S.diagonal()))
-        c = bare_of(u)
-        for a in range(m):
-            scales = np.multiply.accumulate(np.concatenate([kind.take(np.ones(1, dtype=int)), [S[a, a]] * u.order]))
-            c = c * kind.tidy(scales)[exponents(m, u.order)[:, a]]
-        return with_bare(u, kind.tidy(c))
+def _stretched(u: Pyramid, scales: Array) -> Pyramid:
+    """u with each variable multiplied by its scale, which is stored in the kind of u."""
+    c, kind, J = bare_of(u), kind_of(u), exponents(len(scales), u.order)
+    if kind is FLOAT:
+        return with_bare(u, _scaled(c, J, scales))
+    one = kind.take(np.ones(1, dtype=int))
+    for scale, j in zip(scales, J.T):
+        its_powers = np.multiply.accumulate(np.concatenate([one, [scale] * u.order]))
+        c = c * kind.tidy(its_powers)[j]
+    return with_bare(u, kind.tidy(c))
+
+
+def _horner(f: Array, d: int, S: Array, kind: Kind) -> Array:
+    """f(S x) for f of degree d, by Horner's rule. Each round replaces one more factor x_a by the sum of S[a, b] x_b."""
+    m = len(S)
+    R = f[:, None]  # R[j] is the polynomial of degree d - k that multiplies monomial j of degree k
+    for k in range(d, 0, -1):
+        lower = kind.zeros((count(m - 1, k - 1), count(m - 1, d - k + 1)))
+        for b, j in enumerate(powers(m, d - k + 1).T):
+            terms = kind.zeros((len(lower), R.shape[1]))
+            for a, new, old in children(m, k):
+                if S[a, b]:
+                    terms[old] += R[new] * S[a : a + 1, b]
+            lower[:, j > 0] += terms  # times x_b
+        R = kind.tidy(lower)
+    return R.ravel()
+
+
+def _substituted(u: Pyramid, matrix: Pyramid) -> Pyramid:
+    m, kind = len(u.names), join(kind_of(u), kind_of(matrix))
+    u, S = in_kind(u, kind), bare_of(in_kind(matrix, kind))[..., 0]
+    if not any_nonzero(S[~np.eye(m, dtype=bool)]):
+        return _stretched(u, S.diagonal())
     require_memory(24 * count(m - 1, u.order // 2 + 1) ** 2, "this change of variables")
-    parts = parts_of(u)
-    for d, part in enumerate(parts):
-        R = part[:, None]  # R[j] is the polynomial of degree d - k that multiplies monomial j of degree k
-        for k in range(d, 0, -1) if part.astype(bool).any() else ():
-            lower = kind.zeros((count(m - 1, k - 1), count(m - 1, d - k + 1)))
-            for b, j in enumerate(powers(m, d - k + 1).T):
-                terms = kind.zeros((len(lower), R.shape[1]))
-                for a, new, old in children(m, k):
-                    if S[a, b]:
-                        terms[old] += R[new] * S[a : a + 1, b]
-                lower[:, j > 0] += terms
-            R = kind.tidy(lower)
-        parts[d] = R.ravel()
+    parts = [_horner(part, d, S, kind) if any_nonzero(part) else part for d, part in enumerate(parts_of(u))]
     return with_bare(u, np.concatenate(parts))

@@ -7,9 +7,11 @@ if TYPE_CHECKING:
     from mpmath import mpf
     from sympy import Expr, Symbol
 
+SIGN_BITS = 72  # to which a number must be real, to have a sign
 SAMPLES = 24
-SAMPLE_DIGITS = 60
-SAMPLE_BITS = 3 * SAMPLE_DIGITS  # those of a sample that are trusted
+DECADES = 2  # the samples of a symbol lie this far to either side of 1
+SAMPLE_BITS = 180  # those of a sample that are trusted
+GUARD_BITS = 20
 
 
 def real_twins(expressions: list["Expr"]) -> dict["Symbol", "Symbol"]:
@@ -49,9 +51,11 @@ def positive_root(x: "Expr", n: int) -> "Expr":
 
 
 def is_positive(number: "Expr") -> bool:
-    """For a closed SymPy number of any size. A root of a cubic may be real, and yet be written with i."""
-    real, imaginary = number.evalf(30).as_real_imag()
-    return bool(abs(imaginary) < real / 10**20)
+    """For a closed SymPy number of any size, however many of its digits cancel."""
+    from ..algebra import real_value
+
+    value = real_value(number, SIGN_BITS)
+    return value is not None and value > 0
 
 
 def known_sign(x: "Expr") -> int:
@@ -71,21 +75,30 @@ def negative_for_positive_symbols(x: "Expr") -> bool:
     return x != 0 and known_sign(sp.posify(x)[0]) < 0
 
 
+def _sample(expressions: list["Expr"], point: dict["Symbol", "Expr"]) -> list["mpf"] | None:
+    """The values at one point, if they are all real numbers other than 0."""
+    from ..algebra import real_value
+
+    try:
+        values = [real_value(x, SAMPLE_BITS + GUARD_BITS, point) for x in expressions]
+    except (TypeError, ValueError, ArithmeticError):  # a function that is not defined, or a pole
+        return None
+    return values if all(values) else None
+
+
 def sample_values(expressions: list["Expr"]) -> list[list["mpf"]]:
     """The expressions at fixed, scattered values of their symbols, wherever they are all real numbers there."""
-    import mpmath
     import sympy as sp
 
-    context, scatter = mpmath.MPContext(), random.Random(0)
-    context.dps = SAMPLE_DIGITS
+    scatter = random.Random(0)
     symbols = sorted(set().union(*(x.free_symbols for x in expressions)), key=sp.default_sort_key)
     samples = []
     for number in range(SAMPLES):
         point = {}
         for s in symbols:  # every other sample is positive wherever it may be
             negative = s.is_nonpositive or (number % 2 and not s.is_nonnegative and scatter.random() < 0.5)
-            point[s] = sp.Float(10 ** scatter.uniform(-2, 2), SAMPLE_DIGITS) * (-1 if negative else 1)
-        values = [x.xreplace(point).evalf(SAMPLE_DIGITS) for x in expressions]
-        if all(value.is_Float for value in values):
-            samples.append([context.mpf(value) for value in values])
+            size = sp.Float(10 ** scatter.uniform(-DECADES, DECADES))
+            point[s] = -size if negative else size
+        if values := _sample(expressions, point):
+            samples.append(values)
     return samples

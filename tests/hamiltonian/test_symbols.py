@@ -74,3 +74,12 @@ def test_a_rounding_error_does_not_hide_a_symbolic_resonance():
     q1, q2, p1, p2 = pyr.variables(NAMES, 4)
     H = k * (0.1 * (q1**2 + p1**2) + 0.1 * 3 * (q2**2 + p2**2)) + q1**3 * q2
     assert normal_form(H).resonances == [(3, -1)]
+
+
+def test_a_sign_and_a_sample_survive_the_cancelling_of_many_digits():
+    from pyramids.hamiltonian._symbols import is_positive, sample_values
+
+    tiny = 1 - sp.tanh(400) ** 2
+    assert is_positive(tiny) and not is_positive(-tiny) and not is_positive(1 + sp.I)
+    samples = sample_values([k * tiny, k / sp.cosh(400) ** 2])
+    assert samples and all(abs(x / y - 1) < 1e-50 for x, y in samples)
