@@ -4,20 +4,38 @@ Each example takes `n`, which turns the text of a number into a float or into an
 kept as text, because the digits shown say how close we must come. Labels are the appendix's, counted from 1.
 """
 
+from __future__ import annotations
+
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .algebra import Array, Coefficient
 from .recipe import JSK, RK4, Compositions, Gfor, Tables
+from .systems.duffing import from_appendix, to_appendix
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+Reader: TypeAlias = Callable[[str], Any]  # the `n` of an example
+Run: TypeAlias = Callable[[Reader], object]  # it returns a number, or nested lists and arrays of them
+
+
+class Comparison(NamedTuple):
+    """One value of an example."""
+
+    printed: str
+    ours: Coefficient
+    agrees: bool
 
 
 class Example(NamedTuple):
     title: str
     printed: str
-    run: Callable[[Any], Any]
+    run: Run
     exact: bool  # whether it makes sense in SymPy too
     main: bool  # whether the demo shows its values
 
@@ -25,19 +43,24 @@ class Example(NamedTuple):
 EXAMPLES: dict[str, Example] = {}
 
 
-def example(number: str, title: str, printed: str, exact: bool = True, main: bool = False) -> Callable[[Any], Any]:
-    def register(run: Any) -> Any:
+def example(number: str, title: str, printed: str, exact: bool = True, main: bool = False) -> Callable[[Run], Run]:
+    """Enters the function below it in EXAMPLES."""
+
+    def register(run: Run) -> Run:
         EXAMPLES[number] = Example(title, printed, run, exact, main)
         return run
 
     return register
 
 
-def flatten(item: Any) -> list[Any]:
-    return [x for part in item for x in flatten(part)] if isinstance(item, list | tuple) or np.ndim(item) else [item]
+def flatten(item: Any) -> list[Coefficient]:
+    """The numbers in nested lists and arrays, in order."""
+    if isinstance(item, list | tuple) or np.ndim(item):
+        return [x for part in item for x in flatten(part)]
+    return [item]
 
 
-def agrees(printed: str, ours: Any) -> bool:
+def agrees(printed: str, ours: Coefficient) -> bool:
     """Whether our value rounds to the printed one. Mathematica shows six digits of a float, and drops final zeros."""
     value = Fraction(printed)
     if not isinstance(ours, float):
@@ -47,21 +70,22 @@ def agrees(printed: str, ours: Any) -> bool:
     return float(f"{ours:.6g}") == float(value)
 
 
-def compare(number: str, n: Any = float) -> list[tuple[str, Any, bool]]:
-    """(printed, ours, whether they agree) for each value of an example."""
+def compare(number: str, n: Reader = float) -> list[Comparison]:
+    """Each printed value of an example beside ours."""
     pairs = zip(EXAMPLES[number].printed.split(), flatten(EXAMPLES[number].run(n)), strict=True)
-    return [(printed, ours, agrees(printed, ours)) for printed, ours in pairs]
+    return [Comparison(printed, ours, agrees(printed, ours)) for printed, ours in pairs]
 
 
-def _array(n: Any, text: str) -> Any:
+def _array(n: Reader, text: str) -> Array:
     return np.array([n(x) for x in text.split()])
 
 
-def _labelled(T: Tables, positions: Any) -> list[Any]:
+def _labelled(T: Tables, positions: Iterable[int]) -> list[tuple[int, Array, int]]:
+    """The label, the exponents and the degree at each position."""
     return [(k + 1, T.GAMMA[k], T.GAMMA[k].sum()) for k in positions]
 
 
-def _series(formula: Callable[..., Any], m: int, p: int) -> list[Any]:
+def _series(formula: Callable[..., Expr], m: int, p: int) -> list[Expr]:
     """The Taylor coefficients of a formula about 0, by SymPy alone: the appendix's hand and Series calculations."""
     import sympy as sp
 
@@ -70,11 +94,12 @@ def _series(formula: Callable[..., Any], m: int, p: int) -> list[Any]:
     return [polynomial.coeff_monomial(tuple(j)) for j in Tables(m, p).GAMMA.tolist()]
 
 
-def _short(number: str, title: str, printed: str, run: Callable[[Any], Any], **options: Any) -> None:
+def _short(number: str, title: str, printed: str, run: Run, **options: bool) -> None:
+    """An example of one line."""
     example(number, title, printed, **options)(run)
 
 
-def _whole(number: str, title: str, printed: str, run: Callable[[], Any], **options: Any) -> None:
+def _whole(number: str, title: str, printed: str, run: Callable[[], object], **options: bool) -> None:
     """An example that has no floats in it."""
     example(number, title, printed, exact=False, **options)(lambda n: run())
 
@@ -128,7 +153,8 @@ _U8, _V8 = ".1 .2 .3 .4 .5 .6 .7 .8", "1.1 1.2 1.3 1.4 1.5 1.6 1.7 1.8"
 _U10, _V10, _W10 = "1 2 3 0 4 0 0 0 0 0", "5 6 0 0 0 7 0 0 0 0", "5 16 15 12 38 7 0 24 14 21"
 
 
-def _below(j: Any, k: Any) -> int:
+def _below(j: Sequence[int], k: Sequence[int]) -> int:
+    """1 if no entry of j exceeds that of k, and otherwise 0."""
     return len(JSK([j], k))
 
 
@@ -152,26 +178,26 @@ _whole(
 
 
 @example("S.2.55", "dot products and fancy indexing", "5.64  .1 .3 .5  1.6 1.4 1.2  1.18")
-def _dot_products(n: Any) -> Any:
+def _dot_products(n: Reader) -> object:
     U, V, u, v = _array(n, _U8), _array(n, _V8), [0, 2, 4], [5, 3, 1]
     return U @ V, U[u], V[v], U[u] @ V[v]
 
 
 @example("S.2.56", "one entry of a product", "1 3 8  8 3 1  .1 .3 .8  1.8 1.3 1.1  1.45")
-def _one_box(n: Any) -> Any:
+def _one_box(n: Reader) -> object:
     T, U, V = Tables(3, 4), _array(n, _U8), _array(n, _V8)
     return T.B[7] + 1, T.Brev[7] + 1, U[T.B[7]], V[T.Brev[7]], U[T.B[7]] @ V[T.Brev[7]]
 
 
-def _u(z1: Any, z2: Any) -> Any:
+def _u(z1: Expr, z2: Expr) -> Expr:
     return 1 + 2 * z1 + 3 * z2 + 4 * z1 * z2
 
 
-def _v(z1: Any, z2: Any) -> Any:
+def _v(z1: Expr, z2: Expr) -> Expr:
     return 5 + 6 * z1 + 7 * z2**2
 
 
-def _product(n: Any, p: int) -> Any:
+def _product(n: Reader, p: int) -> Array:
     T = Tables(2, p)
     U, V = (_array(n, text + " 0" * (T.L - 10)) for text in (_U10, _V10))
     return T.PROD(U, V)
@@ -197,7 +223,7 @@ _whole("S.2.67", "r = 1 + j", "1 2 3 4 5", lambda: [Gfor(j) for j in range(5)])
 _T1, _T2 = Tables(1, 2), Tables(2, 2)
 
 
-def _quadratic(z1: Any, z2: Any) -> Any:
+def _quadratic(z1: Expr, z2: Expr) -> Expr:
     return 1 + 2 * z1 + 3 * z2 + 4 * z1**2 + 5 * z1 * z2 + 6 * z2**2
 
 
@@ -210,7 +236,7 @@ _whole("S.2.74", "nested functions", "2 0 3", lambda: _series(lambda z: (lambda 
 
 
 @example("S.2.75", "nested functions of pyramids", "2 0 3")
-def _nested(n: Any) -> Any:
+def _nested(n: Reader) -> object:
     F = lambda Z: n("2") * _T1.C1 + n("3") * Z
     G = lambda Z: _T1.PROD(Z, Z)
     return F(G(_T1.X[0]))
@@ -220,7 +246,7 @@ _whole("S.2.81", "the Taylor rule", "57 26 3", lambda: _series(lambda x: 1 + 2 *
 
 
 @example("S.2.82", "the Taylor rule on pyramids", "57 26 3", main=True)
-def _taylor_rule(n: Any) -> Any:
+def _taylor_rule(n: Reader) -> object:
     Z = n("4") * _T1.C1 + _T1.X[0]
     return _T1.C1 + 2 * Z + 3 * _T1.PROD(Z, Z)
 
@@ -230,7 +256,7 @@ for _number in ("S.2.91", "S.2.92"):
 
 
 @example("S.2.96", "the Taylor rule in two variables", "899 98 134 4 5 6", main=True)
-def _taylor_rule_twice(n: Any) -> Any:
+def _taylor_rule_twice(n: Reader) -> object:
     PROD, Z1, Z2 = _T2.PROD, n("7") * _T2.C1 + _T2.X[0], n("8") * _T2.C1 + _T2.X[1]
     return _T2.C1 + 2 * Z1 + 3 * Z2 + 4 * PROD(Z1, Z1) + 5 * PROD(Z1, Z2) + 6 * PROD(Z2, Z2)
 
@@ -239,7 +265,7 @@ def _taylor_rule_twice(n: Any) -> Any:
 
 
 @example("S.3.10", "RK4 on a number", "0.500001", exact=False, main=True)
-def _scalar(n: Any) -> Any:
+def _scalar(n: Reader) -> object:
     return RK4(lambda Z, t: -2 * t * Z**2, n("1"), t=0, h=n(".1"), ns=10)
 
 
@@ -247,7 +273,7 @@ _whole("S.3.11", "the closed form", "1/2 1/4 -1/8 1/16 -1/32 1/64", lambda: _ser
 
 
 @example("S.3.12", "RK4 on a pyramid", "0.5 0.25 -0.125 0.0625 -0.03125 0.015625", exact=False, main=True)
-def _one_pyramid(n: Any) -> Any:
+def _one_pyramid(n: Reader) -> object:
     T = Tables(1, 5)
     return RK4(lambda Z, t: -2 * t * T.PROD(Z, Z), n("1") * T.C1 + T.X[0], t=0, h=n(".01"), ns=100)
 
@@ -263,7 +289,7 @@ _whole("S.3.23", "z2 in closed form", "8 8 4 2 4 0 0 1 0 0", lambda: _series(lam
     exact=False,
     main=True,
 )
-def _two_pyramids(n: Any) -> Any:
+def _two_pyramids(n: Reader) -> object:
     T = Tables(2, 3)
     F = lambda Z, t: [-T.PROD(Z[0], Z[0]), 2 * T.PROD(Z[0], Z[1])]
     return RK4(F, [n("1") * T.C1 + T.X[0], n("2") * T.C1 + T.X[1]], t=0, h=n(".01"), ns=100)
@@ -272,25 +298,21 @@ def _two_pyramids(n: Any) -> Any:
 _DESIGN = ".3 .4 .5"
 
 
-def _duffing(n: Any) -> Any:
+def _duffing(n: Reader) -> Array:
     T, beta, eps = Tables(3, 3), n(".1"), n("1.5")
 
-    def F(Z: Any, t: float) -> Any:
+    def F(Z: Array, t: float) -> list[Array]:
         force = -T.PROD(T.POWER(Z[2], 2), Z[0]) - T.POWER(Z[0], 3) - eps * np.sin(t) * T.POWER(Z[2], 3)
         return [Z[1], -2 * beta * T.PROD(Z[2], Z[1]) + force, T.C0]
 
     return RK4(F, [zd * T.C1 + X for zd, X in zip(_array(n, _DESIGN), T.X)], t=0, h=2 * np.pi / 100, ns=100)
 
 
-def _physical(n: Any) -> Any:
-    from .systems.duffing import from_appendix
-
+def _physical(n: Reader) -> Array:
     return from_appendix(_array(n, _DESIGN))
 
 
-def _design_point(n: Any) -> Any:
-    from .systems.duffing import to_appendix
-
+def _design_point(n: Reader) -> Array:
     return to_appendix(n(".6"), n("1.6"), n("2"))
 
 

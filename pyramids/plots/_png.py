@@ -1,10 +1,15 @@
 """Small pictures, for notebooks and figures that are kept in the repository."""
 
+from __future__ import annotations
+
 import io
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def palette_png(figure: Any, colours: int = 64, dpi: int | None = None) -> bytes:
+def palette_png(figure: Figure, colours: int = 64, dpi: int | None = None) -> bytes:
     """The figure as a PNG with a palette of so many colours."""
     from PIL import Image
 

@@ -1,11 +1,15 @@
 """A slider over frames that are drawn beforehand. It needs no kernel and no network, so it works on a static page."""
 
+from __future__ import annotations
+
 import base64
 import html
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from ._png import palette_png
+
+Setting = TypeVar("Setting")
 
 _MOVE = (
     "const box = this.closest('.pyramids-slider');"
@@ -16,6 +20,8 @@ _MOVE = (
 
 
 class Slider:
+    """PNG frames with their captions. A notebook shows one at a time."""
+
     def __init__(self, captions: list[str], frames: list[bytes], start: int) -> None:
         self.captions, self.frames, self.start = captions, frames, start
 
@@ -36,7 +42,7 @@ class Slider:
         )
 
 
-def slider(draw: Callable[[Any], Any], values: Iterable[Any], label: str, start: int = 0) -> Slider:
+def slider(draw: Callable[[Setting], Any], values: Iterable[Setting], label: str, start: int = 0) -> Slider:
     """A slider over the pictures draw(value), beginning at frame `start`. `draw` returns a new Figure or its Axes.
 
     >>> from pyramids.plots import monomial_grid

@@ -4,17 +4,21 @@ The appendix measures time by the phase t = omega tau, so that the drive has per
 are z = (q / omega, q' / omega^2, 1 / omega). The third never changes, and lets a map be expanded in omega.
 """
 
+from __future__ import annotations
+
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ..algebra import sin
+from ..algebra import Array, sin
 from ..flows import TaylorMap, taylor_map
+from ._values import Value
 
 __all__ = ["eighth_order_map", "from_appendix", "rate", "to_appendix"]
 
 
-def rate(z: Any, t: Any, beta: Any = 0.1, eps: Any = 1.5) -> list[Any]:
+def rate(z: Iterable[Value], t: Value | float, beta: Value | float = 0.1, eps: Value | float = 1.5) -> list[Value]:
     """The right side in the appendix's variables (S.4.1).
 
     >>> M = pyr.taylor_map(rate, [0.3, 0.4, 0.5], (0, 2 * np.pi), order=3, method="rk4", steps=100)
@@ -25,22 +29,24 @@ def rate(z: Any, t: Any, beta: Any = 0.1, eps: Any = 1.5) -> list[Any]:
     return [z2, -2 * beta * z3 * z2 - z3**2 * z1 - z1**3 - eps * sin(t) * z3**3, 0 * z3]
 
 
-def to_appendix(q: Any, velocity: Any, omega: Any) -> Any:
+def to_appendix(q: Value | float, velocity: Value | float, omega: Value | float) -> Array:
     """The appendix's z, from q, q' and omega.
 
     >>> to_appendix(0.6, 1.6, 2)
     array([0.3, 0.4, 0.5])
     """
-    return np.array(np.broadcast_arrays(q / omega, velocity / omega**2, 1 / omega))
+    z: list[Any] = [q / omega, velocity / omega**2, 1 / omega]
+    return np.array(np.broadcast_arrays(*z))
 
 
-def from_appendix(z: Any) -> Any:
+def from_appendix(z: Iterable[Value]) -> Array:
     """q, q' and omega, from the appendix's z.
 
     >>> from_appendix([0.3, 0.4, 0.5])
     array([0.6, 1.6, 2. ])
     """
-    return np.array([z[0] / z[2], z[1] / z[2] ** 2, 1 / z[2]])
+    z1, z2, z3, *_ = z
+    return np.array([z1 / z3, z2 / z3**2, 1 / z3])
 
 
 def eighth_order_map(**options: Any) -> TaylorMap:

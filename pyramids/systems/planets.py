@@ -5,17 +5,21 @@ and Giorgilli. Their study goes to second order in the masses, where the near 5:
 enters; ours does not, and its frequencies are lower in size by 3, 10 and 1.5 per cent.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import sqrt, variables
+from ..algebra import Array, Pyramid, sqrt, variables
 
 __all__ = ["PLANETS", "SUN", "Planet", "secular_hamiltonian", "secular_state"]
 
 SUN = 4 * np.pi**2
+_CLOSEST = 0.95  # the largest ratio of two axes
+_E_FOLDINGS = 38  # the harmonics that are missed are e to minus this power of the first: less than a rounding error
 
 
 class Planet(NamedTuple):
@@ -44,17 +48,18 @@ PLANETS = (
 )
 
 
-def secular_state(planets: Sequence[Planet] = PLANETS) -> Any:
+def secular_state(planets: Sequence[Planet] = PLANETS) -> Array:
     """Poincare's variables q1..qn, p1..pn, with p - i q = sqrt(2 Lambda (1 - sqrt(1 - e^2))) exp(i perihelion).
 
     >>> secular_state(PLANETS[:1]).round(4)
     array([-0.0087,  0.0341])
     """
-    z = np.array([np.sqrt(2 * b.Lambda / (1 + np.sqrt(1 - b.e**2))) * b.e * np.exp(1j * b.perihelion) for b in planets])
+    sizes = [np.sqrt(2 * b.Lambda / (1 + np.sqrt(1 - b.e**2))) * b.e for b in planets]  # so written, nothing cancels
+    z = np.array([size * np.exp(1j * b.perihelion) for size, b in zip(sizes, planets)])
     return np.concatenate([-z.imag, z.real])
 
 
-def _ellipse(planet: Planet, q: Any, p: Any, F: Any) -> tuple[Any, Any, Any]:
+def _ellipse(planet: Planet, q: Pyramid, p: Pyramid, F: float | Array) -> tuple[Pyramid, Pyramid, Pyramid]:
     """The position at the eccentric longitudes F, and r / a, which is the time spent per unit of F."""
     loss = (q * q + p * p) / (2 * planet.Lambda)  # 1 - sqrt(1 - e^2)
     scale = sqrt((1 - loss / 2) / planet.Lambda)
@@ -64,19 +69,20 @@ def _ellipse(planet: Planet, q: Any, p: Any, F: Any) -> tuple[Any, Any, Any]:
     return planet.a * x, planet.a * y, 1 - k * np.cos(F) - h * np.sin(F)
 
 
-def _mean_inverse_distance(inner: Planet, outer: Planet, z: Any) -> Any:
+def _mean_inverse_distance(inner: Planet, outer: Planet, z: Pyramid) -> Pyramid:
     """The mean of 1 / distance over both orbits, by the trapezoidal rule on a batch of pyramids.
 
     Turning both planets together gives harmonics up to the order only. Turning one against the other gives harmonics
     that fall off as the ratio of the axes, which sets the number of points.
     """
     ratio = min(inner.a, outer.a) / max(inner.a, outer.a)
-    if ratio > 0.95:
+    if ratio > _CLOSEST:
         raise ValueError(
             f"the orbits of {inner.name} and {outer.name} are too close for a series in the eccentricities"
         )
-    together, against = z.order + 1, int((38 + 3 * z.order) / -np.log(ratio)) + z.order
-    total = 0
+    together = z.order + 1
+    against = int((_E_FOLDINGS + 3 * z.order) / -np.log(ratio)) + z.order
+    total = 0 * z[0]
     for F in 2 * np.pi * np.arange(together) / together:
         x1, y1, w1 = _ellipse(inner, z[0], z[2], F)
         x2, y2, w2 = _ellipse(outer, z[1], z[3], F + 2 * np.pi * np.arange(against) / against)
@@ -84,7 +90,7 @@ def _mean_inverse_distance(inner: Planet, outer: Planet, z: Any) -> Any:
     return total / (together * against)
 
 
-def secular_hamiltonian(order: int, planets: Sequence[Planet] = PLANETS) -> Any:
+def secular_hamiltonian(order: int, planets: Sequence[Planet] = PLANETS) -> Pyramid:
     """The planets' mutual energy, averaged over their orbits, as a pyramid in the variables of `secular_state`.
 
     >>> from pyramids.hamiltonian import diagonalise
@@ -95,11 +101,9 @@ def secular_hamiltonian(order: int, planets: Sequence[Planet] = PLANETS) -> Any:
     names = [f"{letter}{i + 1}" for letter in "qp" for i in range(n)]
     H = 0 * variables(names, order)[0]
     for i, j in combinations(range(n), 2):
-        mean = _mean_inverse_distance(
-            planets[i], planets[j], variables([names[a] for a in (i, j, n + i, n + j)], order)
-        )
-        even: Any = sum(
-            mean.homogeneous(d) for d in range(0, order + 1, 2)
-        )  # half a turn changes every sign, and no energy
+        pair = variables([names[a] for a in (i, j, n + i, n + j)], order)
+        mean = _mean_inverse_distance(planets[i], planets[j], pair)
+        # Half a turn changes the sign of every variable, and no energy. So the odd degrees are rounding errors.
+        even = sum((mean.homogeneous(d) for d in range(2, order + 1, 2)), start=mean.homogeneous(0))
         H = H - planets[i].mass * planets[j].mass * even.embed(names)
     return H

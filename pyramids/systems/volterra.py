@@ -1,15 +1,19 @@
 """Volterra's prey and predators, and Makino's function: the two standard trials for Taylor models."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable
 
 import numpy as np
+
+from ._values import Value
 
 __all__ = ["PERIOD", "makino", "rate"]
 
 PERIOD = 5.488138468  # of the orbit through (1, 3)
 
 
-def rate(z: Any, t: Any) -> list[Any]:
+def rate(z: Iterable[Value], t: object) -> list[Value]:
     """The right side for z = (prey, predators).
 
     >>> pyr.taylor_map(rate, [1, 3], (0, PERIOD), order=1).value.round(6)
@@ -19,7 +23,7 @@ def rate(z: Any, t: Any) -> list[Any]:
     return [2 * x * (1 - y), -y * (1 - x)]
 
 
-def makino(x: Any, y: Any, z: Any) -> Any:
+def makino(x: Value, y: Value, z: Value) -> Value:
     """A function whose large terms nearly cancel about (2, 1, 1), so that plain intervals bound it very badly.
 
     >>> print(makino(2, 1, 1).round(6))
