@@ -76,8 +76,8 @@ def test_noise_that_begins_late(method):
 
 @adaptive
 def test_a_small_oscillation_about_a_large_offset(method):
-    M = pyr.taylor_map(lambda z, t: [z[1], 1e4 - z[0]], [1e4 + 1, 0], (0, 5), 0, method=method)
-    assert M.value[1] == pytest.approx(-math.sin(5), rel=1e-10)
+    M = pyr.taylor_map(lambda z, t: [z[1], 1e4 - z[0]], [1e4 + 1, 0], (0, 5), 0, method=method, tol=1e-10)
+    assert M.value[1] == pytest.approx(-math.sin(5), rel=1e-8)  # while tol times the offset is 1e-6
 
 
 @adaptive
@@ -123,6 +123,71 @@ def test_a_fast_rate_that_only_a_late_coefficient_feels(method):
     M = pyr.taylor_map(lambda z, t: [t**7 - 500 * z[0]], [0], (0, 1), 0, method=method, tol=1e-9, times=[0.1, 1])[0]
     exact = sum((-1) ** k * math.perm(7, k) * 0.1 ** (7 - k) / 500 ** (k + 1) for k in range(8))
     assert M.value[0] == pytest.approx(exact, rel=1e-8, abs=0)
+
+
+@adaptive
+def test_another_component_reads_a_value_that_starts_slowly(method):
+    F = lambda z, t: [t**6, np.exp(-7 * z[0])]
+    M = pyr.taylor_map(F, [0, 0], (0, 200), 0, method=method, tol=1e-7)
+    assert M.value[1] == pytest.approx(math.gamma(8 / 7), rel=1e-5)
+
+
+def test_events_and_early_times_of_a_value_that_starts_slowly():
+    solution = pyr.taylor_solve(lambda z, t: [t**18], [0], (0, 100), events=lambda z, t: z[0] - 1 / 19)
+    assert solution.events[0] == pytest.approx([1], rel=1e-11)
+    assert solution(0.1)[0] == pytest.approx(1e-19 / 19, rel=1e-10, abs=0)
+
+
+@adaptive
+def test_an_f_that_rounds_in_flat_stairs(method):
+    options = {"method": method, "tol": 1e-9, "max_steps": 5000}
+    edge = pyr.taylor_map(lambda z, t: [1 + np.tanh(10 * (t - 3))], [0], (0, 6), 0, **options)
+    assert edge.value[0] == pytest.approx(6, rel=1e-8)
+    at_rest = pyr.taylor_map(lambda z, t: [z[1], -np.sin(z[0])], [2 * np.pi, 0], (0, 3), 2, **options)
+    assert at_rest.jacobian()[0, 0] == pytest.approx(math.cos(3), rel=1e-7)
+    with pytest.warns(UserWarning, match="component 1, degree 0"):
+        settled = pyr.taylor_map(lambda z, t: [z[1], 9.81 - z[0] - z[1]], [0, 0], (0, 100), 1, **options)
+    assert settled.value[0] == pytest.approx(9.81, rel=1e-11)
+
+
+@pytest.mark.parametrize("jump", np.linspace(0.31, 1.7, 8).tolist() + [1.304])
+def test_a_jump_in_time_keeps_to_tol_and_its_error_is_known(jump):
+    M = pyr.taylor_map(lambda z, t: [z[0] if t < jump else -z[0]], [1], (0, 2), 0, tol=1e-6, check=True)
+    truth = abs(M.value[0] - math.exp(2 * jump - 2))
+    assert truth < 3e-5 * M.value[0] and 0.1 * truth <= M.error[0, 0] <= 10 * truth
+
+
+@pytest.mark.parametrize("method", ["dop853", "rkf45"])
+@pytest.mark.parametrize("start", [0.137, 0.5, 0.7712, 0.99])
+def test_a_pulse_of_a_hundredth_of_the_span_is_seen(method, start):
+    M = pyr.taylor_map(lambda z, t: [1 if start <= t <= start + 0.0101 else 0], [1], (0, 1), 0, method=method, tol=1e-8)
+    assert M.value[0] == pytest.approx(1 + min(0.0101, 1 - start), abs=1e-6)
+
+
+def test_a_stiff_equation_raises_no_false_alarm():
+    (final,) = pyr.taylor_solve(lambda z, t: [-1000 * (z[0] - np.cos(t))], [1], (0, 5)).z[:, -1]
+    assert final == pytest.approx(1000 * (1000 * math.cos(5) + math.sin(5)) / (1000**2 + 1), rel=1e-11)
+
+
+def test_a_jump_at_the_very_end():
+    assert abs(pyr.taylor_map(lambda z, t: [1 if t >= 1 else 0], [0], (0, 1), 1).value[0]) < 1e-15
+
+
+def test_an_equation_that_amplifies_errors_says_so():
+    towards_one = lambda z, t: [(t - 10) * (z[0] - 1)]
+    with pytest.warns(UserWarning, match="component 0, degree 0 is wrong by about"):
+        pyr.taylor_map(towards_one, [2], (0, 20), 1)
+    M = pyr.taylor_map(towards_one, [2], (0, 20), 1, check=True)
+    assert M.error[0, 0] > 0.1 * abs(M.value[0] - 2)
+
+
+def test_a_periodic_orbit_from_rest_composes_with_itself():
+    F = lambda z, t: [z[1], 1e-20 * np.cos(2 * t) - z[0]]
+    M = pyr.taylor_map(F, [0, 0], (0, 2 * np.pi), 1)
+    np.testing.assert_allclose((M @ M @ M).jacobian(), np.eye(2), atol=1e-10)
+    half = pyr.taylor_map(F, [0, 0], (0, np.pi), 1)
+    with pytest.raises(ValueError, match="differ in x1"):
+        half @ half
 
 
 def test_a_long_run_from_rest():

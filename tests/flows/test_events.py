@@ -113,6 +113,36 @@ def test_a_section_from_rest(pull, distance):
     )
 
 
+@pytest.mark.parametrize("drift", [lambda t: np.exp(-((t - 8) ** 2)), lambda t: 1e-22, lambda t: 1e-40])
+def test_a_slow_component_does_not_set_the_pace_of_a_section(drift):
+    times, _ = pyr.poincare_section(lambda z, t: [z[1], -z[0], drift(t)], [1, 0, 1], first, 1)
+    assert times[0] == pytest.approx(1.5 * np.pi, rel=1e-11)
+
+
+def test_a_section_finds_a_far_barrier_and_a_slow_motion():
+    barrier = lambda z, t: [z[1], 2 * z[0] * np.exp(-(z[0] ** 2))]
+    _, turn = pyr.poincare_section(barrier, [-6, 1], lambda z, t: z[1], 1, direction=0)
+    assert turn[0, 0] == pytest.approx(-math.sqrt(math.log(2)), rel=1e-10)  # from the energy
+    times, _ = pyr.poincare_section(lambda z, t: [z[1], -1e-120 * z[0]], [1, 0], first, 1)
+    assert times[0] == pytest.approx(1.5e60 * np.pi, rel=1e-11)
+
+
+def test_an_event_that_sinks_into_noise():
+    calls = []
+    g = lambda z, t: calls.append(t) or z[0] - 1
+    with pytest.warns(UserWarning, match="could not be met"):
+        (found,) = pyr.taylor_solve(lambda z, t: [z[1], 1 - z[0] - z[1]], [0, 0], (0, 70), events=g).events
+    np.testing.assert_allclose(found[:5], (np.arange(5) + 2 / 3) * 2 * np.pi / math.sqrt(3))
+    assert len(calls) < 20_000
+
+
+def test_an_event_need_not_exist_after_it_has_stopped_the_run():
+    root = lambda z, t: np.sqrt(z[0]) - 0.5
+    assert pyr.taylor_solve(lambda z, t: [-1], [1], (0, 5), events=event(root, terminal=True)).events == [[0.75]]
+    with pytest.raises(ValueError, match="not finite"):
+        pyr.taylor_solve(lambda z, t: [-1], [1], (0, 5), events=root)
+
+
 def test_a_surface_that_is_crossed_the_other_way():
     with pytest.raises(pyr.IntegrationError, match="0 times of 1.*1 times in the other direction.*direction=-1"):
         pyr.poincare_section(lambda z, t: [z[1], -1], [1, 0], first, 1)

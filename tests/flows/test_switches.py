@@ -130,6 +130,42 @@ def test_a_root_that_comes_near_zero_or_dips(method):
     assert M.value[1] == pytest.approx(math.hypot(0.6, 0.01) - math.hypot(0.4, 0.01), rel=1e-5)
 
 
+@pytest.mark.parametrize("method", ["dop853", "rkf45", "rk4"])
+@pytest.mark.parametrize(
+    "force",
+    [
+        lambda z: -z[0] if abs(z[0]) < 10 else 0,
+        lambda z: -z[0] if max(z[0], z[1]) < 10 else 0,
+        lambda z: -np.hypot(*z) * np.cos(np.arctan2(z[1], z[0])),
+    ],
+    ids=["aperture", "max", "angle"],
+)
+def test_a_branch_that_leaves_f_smooth_is_no_switch(method, force):
+    M = pyr.taylor_map(lambda z, t: [z[1], force(z)], [1, 0], (0, 5), 2, **METHODS[method])
+    np.testing.assert_allclose(M.coefficients[0], [math.cos(5), math.cos(5), math.sin(5), 0, 0, 0], atol=1e-6)
+
+
+@pytest.mark.parametrize("G", [lambda z: 1e-6 * abs(z[0]), lambda z: z[0] * abs(z[0]), lambda z: abs(z[0]) ** 3])
+def test_a_weak_or_a_soft_switch_is_one(G):
+    with pytest.raises(pyr.IntegrationError, match="changes branch"):
+        pyr.taylor_map(lambda z, t: [z[1], G(z) / 10 - z[0]], [1, 0], (0, 2), 3)
+
+
+@pytest.mark.parametrize("span", [0.1, 1e-3])
+def test_a_switch_far_from_t_0_in_a_short_span(span):
+    F = lambda z, t, T: [1 if t - 1.7e9 < T else 0]
+    with pytest.raises(pyr.IntegrationError, match="changes branch"):
+        pyr.taylor_map(F, [0], (1.7e9, 1.7e9 + span), 1, parameters={"T": 0.48 * span})
+
+
+def test_a_map_may_end_on_a_switch():
+    _, time = pyr.poincare_map(
+        lambda z, t: [z[1], -np.sign(z[0])], [2, 0], lambda z, t: z[0], 3, direction=-1, vary=[0]
+    )
+    x = sp.Symbol("x")
+    assert pyr.cross_check(time, sp.sqrt(2 * x), {x: 2}).ok
+
+
 def test_a_start_on_a_switch():
     with pytest.raises(pyr.IntegrationError, match="changes branch at t = 0:"):
         pyr.taylor_map(lambda z, t: [1, max(z[0], 0)], [0, 0], (0, 1), 2)

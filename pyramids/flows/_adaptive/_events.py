@@ -1,7 +1,9 @@
 """Finding where a function g(z, t) passes through zero along a run."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from contextlib import suppress
+from functools import cache
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +21,29 @@ _HALVED_ENDS = np.array([0.5, *[1] * 11, 0.5])
 _TO_CHEBYSHEV = np.cos(np.outer(np.arange(13), np.arccos(_NODES))) * np.outer(_HALVED_ENDS, _HALVED_ENDS) / 6
 
 
-def _samples(g: Callable[[Time], Value], a: Time, b: Time, depth: int) -> Iterator[Time]:
+class NotFiniteError(ValueError):
+    """The function whose zeros are wanted has no value."""
+
+
+def _samples(g: Callable[[Time], Value], a: Time, b: Time, depth: int, blur: Callable[[], Value]) -> Iterator[Time]:
     """Times after a, up to b, between which g has at most one zero.
 
     The piece is halved until a Chebyshev series of degree 12 follows g. Its turning points then part the zeros.
+    `blur` gives the rounding error of g, which no halving can follow. If g is not finite, the times before come first.
     """
     at = lambda x: a + (b - a) * (x + 1) / 2
-    c = _TO_CHEBYSHEV @ np.array([float(g(at(x))) for x in _NODES.tolist()])
-    if depth and abs(c[-3:]).max() > 1e-6 * abs(c).max() and at(0) not in (a, b):
-        yield from _samples(g, a, at(0), depth - 1)
-        yield from _samples(g, at(0), b, depth - 1)
+    can_halve = depth > 0 and at(0) not in (a, b)
+    try:
+        c = _TO_CHEBYSHEV @ np.array([float(g(at(x))) for x in _NODES.tolist()])
+        tail = abs(c[-3:]).max()
+        halves = can_halve and tail > 1e-6 * abs(c).max() and tail > blur()
+    except NotFiniteError:
+        if not can_halve:
+            raise
+        halves = True
+    if halves:
+        yield from _samples(g, a, at(0), depth - 1, blur)
+        yield from _samples(g, at(0), b, depth - 1, blur)
         return
     if abs(c[0]) <= 1.001 * abs(c[1:]).sum() and c.any():
         roots = chebyshev.chebroots(chebyshev.chebtrim(chebyshev.chebder(c / abs(c).max()), 1e-13))
@@ -86,16 +101,18 @@ class EventFinder:
         if not isinstance(value, float):
             value = _single_number(value)
         if not abs(value) < np.inf:
-            raise ValueError(f"the function whose zeros are wanted is not finite at t = {t}")
+            raise NotFiniteError(f"the function whose zeros are wanted is not finite at t = {t}")
         return value
 
     def _rounding_in_g(self, state: Array, reading: Time) -> Value:
         """How far the last digits of the state can move g."""
-        blur = 0 * self.last
+        value = self._value(state, reading)
+        blur = 0 * value
         for component in range(len(state)):
             moved = state.copy()
             moved[component] = moved[component] * (1 + 8 * self.clock.epsilon)
-            blur += abs(self._value(moved, reading) - self.last)
+            with suppress(NotFiniteError):
+                blur += abs(self._value(moved, reading) - value)
         return blur
 
     def crossings(self, step: TakenStep) -> Iterator[Crossing]:
@@ -105,10 +122,11 @@ class EventFinder:
         def g(offset: Time) -> Value:
             return self._value(state(offset), step.start + offset)
 
-        points = [Point(0 * step.h, self.last), *(Point(x, g(x)) for x in _samples(g, 0 * step.h, step.h, depth=12))]
-        self.last = points[-1].value
-        for wide in pairwise(points):
+        blur = cache(lambda: self._rounding_in_g(state(0 * step.h), step.start))
+        later = (Point(x, g(x)) for x in _samples(g, 0 * step.h, step.h, 12, blur))
+        for wide in pairwise(chain([Point(0 * step.h, self.last)], later)):
             before, after = wide
+            self.last = after.value
             self.has_left = self.has_left or abs(before.value) > self.blur
             if not self.has_left or not before.value or (after.value and (after.value < 0) == (before.value < 0)):
                 continue
@@ -122,9 +140,8 @@ class EventFinder:
     def _is_the_start(self, step: TakenStep, offset: Time, later: Time) -> bool:
         """Whether a crossing comes so soon that it is lost in the rounding of a `later` time in the same step."""
         elapsed, scale = (abs(step.start - self.start + x) for x in (offset, later))
-        self.dead_time = (
-            max(self.dead_time, 64 * self.clock.epsilon * scale) if elapsed < 1e-9 * scale else self.dead_time
-        )
+        if elapsed <= 64 * self.clock.epsilon * scale:
+            return True
         return bool(elapsed <= self.dead_time)
 
 

@@ -1,24 +1,32 @@
-"""Two measurements of how small a coefficient's error can be at all."""
+"""Rounding errors in F. They do not shrink faster than the step, so no step is short enough to remove them."""
 
 import numpy as np
 
 from ...algebra import Array
 from .._types import Rate, Time
 
+MARGIN = 100  # a measurement of noise is one random sample, and may be far too small
+STAGE_GAIN = 30  # within a step, the large weights of a Runge-Kutta method amplify noise
 
-def inherited_error(rate: Rate, z: Array, reading: Time, duration: Time, tol: float, blank: Array) -> Array:
-    """What errors of `tol` in all the coefficients do to the `blank` ones within some time.
 
-    A blank coefficient is a sum of terms that cancel, so this is about tol times those terms. Errors that reach it
-    through another blank one need a further pass.
-    """
-    random, share = np.random.default_rng(0), min(max(tol, 1e-14 if z.dtype != object else 0), 1e-6)
-    exact, inherited = rate(z, reading), 0 * abs(z)
-    for _ in range(3):
-        errors = (z * share + inherited) * random.uniform(-1.5, 1.5, z.shape)
-        effect = abs(rate(z + errors, reading) - exact) * abs(duration)
-        inherited = np.where(blank & (effect < np.inf), np.maximum(inherited, effect), inherited)
-    return inherited * (tol / share)
+class Floor:
+    """For each coefficient, the error of one step below which nothing is to be gained."""
+
+    def __init__(self, heights: Array, sizes: Array, blank: Array | None) -> None:
+        self.heights, self.sizes, self.blank = heights, sizes, blank  # all as when the noise was measured
+
+    def at(self, size: Array) -> Array:
+        """When a coefficient falls, its noise may fall too. So the floor falls with it, unless it was blank."""
+        fallen = self.heights * np.minimum(size / self.sizes, 1)
+        return fallen if self.blank is None else np.where(self.blank, self.heights, fallen)
+
+
+def last_digits(rate: Rate, z: Array, reading: Time, epsilon: float) -> Array:
+    """How far F moves when the state changes in its last digits."""
+    exact = rate(z, reading)
+    change = z * epsilon * np.random.default_rng(0).choice([-2, -1, 1, 2], z.shape)
+    up, down = (abs(rate(z + way * change, reading) - exact) for way in (1, -1))
+    return np.minimum(up, down)  # a jump in F shows on one side only
 
 
 def rounding_noise(rate: Rate, z: Array, reading: Time, spacing: Time) -> Array:
@@ -36,9 +44,9 @@ def rounding_noise(rate: Rate, z: Array, reading: Time, spacing: Time) -> Array:
 
 
 def spread(rate: Rate, z: Array, reading: Time, h: Time, errors: Array) -> Array:
-    """The errors of one step, passed on to the coefficients that they reach within it."""
+    """The errors of one step, passed on to the coefficients that they reach within it, and that have far less."""
     random, exact = np.random.default_rng(0), rate(z, reading)
     for _ in range(2):
         effect = abs(rate(z + errors * random.uniform(-1.5, 1.5, z.shape), reading) - exact) * abs(h)
-        errors = np.where(effect < np.inf, np.maximum(errors, effect), errors)
+        errors = np.where((effect > 1000 * errors) & (effect < np.inf), STAGE_GAIN * effect, errors)
     return errors

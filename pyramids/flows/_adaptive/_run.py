@@ -55,17 +55,19 @@ class Run:
         self.reading = self.start = self.clock.reading(span[0])
         self.stepper = method(equation, self.clock, limits.tol)
         self.horizon = horizon or self.clock.span
-        rate = self.clock.timed(equation.rate)
-        self.control = Control(rate, self.clock, state, limits.tol, self.stepper.power, self.horizon)
+        self.longest_share = self.stepper.longest_share
+        self.control = Control(equation, self.clock, state, limits.tol, self.stepper.power, self.horizon)
         self.length = self.horizon / 64  # of the next step to try
         self.steps = 0
 
         self._ledger = Ledger(self.stepper, self.control, state, self.reading)
-        self._twin = Twin(self.stepper, state) if check else None
+        self._twin = Twin(self.stepper, self.control, state) if check else None
         self._size = abs(state)  # of each coefficient over the last step
         self._young: Array | None = state == 0  # the coefficients that may still need a promise, if any may
         self._next_noise_check, self._longest_since_noise_check = 40, 0.0
         self._steps_at_shortest = self._next_late_scout = 0
+        self._struggle = 0.0  # counts the rejections of late
+        self.has_warned = False
         self._trouble = ""  # what F said when it last failed
         if equation.switches:
             equation.switches.begin(state, span[0], limits.tol)
@@ -77,7 +79,11 @@ class Run:
     @property
     def longest(self) -> Time:
         """Without a limit, steps would grow where nothing happens, and miss a pulse."""
-        return self.limits.max_step or self.stepper.longest_share * max(self.horizon, abs(self.reading - self.start))
+        return self.limits.max_step or self.longest_share * self._duration
+
+    @property
+    def _duration(self) -> Time:
+        return max(self.horizon, abs(self.reading - self.start))
 
     def steps_to(self, t: Time) -> Iterator[TakenStep]:
         """Go on to the time t, step by step."""
@@ -117,6 +123,13 @@ class Run:
         assert self._twin is not None
         return np.maximum(self._twin.gap(self.state), self.doubt)
 
+    def amplifies_errors(self) -> bool:
+        """Whether the linear part has grown a million times more than the values, since it was at its lowest."""
+        lowest, now = self._ledger.lowest, self._ledger.sizes
+        growth = np.where(lowest != 0, now / (lowest + self.control.tiny), 1)
+        linear = growth[:, self.equation.degrees == 1].max(axis=1, initial=1)
+        return bool(((linear > 1e6 * growth[:, 0]) & (now[:, 0] != 0)).any())
+
     def warn_of_lost_digits(self) -> None:
         limit = float(100 * max(self.limits.tol, 1e3 * self.clock.epsilon))
         doubts = self._ledger.doubts(limit)
@@ -125,6 +138,7 @@ class Run:
         if doubts.any():
             worst, others = int(doubts.argmax()), np.count_nonzero(doubts) - 1
             value, gap = abs(self.state.flat[worst]), self.doubt.flat[worst]
+            self.has_warned = True
             warn(
                 f"tol = {self.limits.tol:.2g} could not be met in {self.equation.name(worst)}"
                 + (f" (nor in {others} other coefficients)" if others else "")
@@ -150,7 +164,7 @@ class Run:
             h = reached - self.reading
             trial, verdict = self._try(departure, h)
             if trial and verdict.ratio > 1:
-                verdict = self._reconsidered(departure, h, trial, verdict, end, rejections)
+                verdict = self._reconsidered(departure, trial, verdict, end, rejections)
             if verdict.ratio <= 1 or length <= shortest:
                 break
             self.length = abs(h) * max(0.2, 0.85 * verdict.ratio ** (-1 / self.stepper.power))
@@ -178,26 +192,30 @@ class Run:
         return None, Verdict(np.inf, 0, 1.0, self._size)
 
     def _reconsidered(
-        self, departure: Departure, h: Time, trial: Trial, verdict: Verdict, end: Time, rejections: int
+        self, departure: Departure, trial: Trial, verdict: Verdict, end: Time, rejections: int
     ) -> Verdict:
         """A second verdict on a failed trial, if a shorter step may be no cure."""
+        is_born = self.state.flat[verdict.worst] == 0
+        self._struggle += 1
         if self._young is not None and self.control.promise is None and self._young.flat[verdict.worst]:
             self._scout(self.state, self.reading, end, self._young)
-        elif (
-            rejections == 1 and self.steps >= self._next_late_scout and self.state.flat[verdict.worst] == 0
-        ):  # a coefficient is born late
+        elif self._struggle > 60 and verdict.ratio < np.inf:  # as on the stairs by which 1 + tanh(t) rises from 0
+            self._struggle = 0
+            self._scout(self.state, self.reading, end, (abs(trial.error) > verdict.allowed) | (self.state == 0))
+            self.control.promise_in_full()
+        elif is_born and rejections == 1 and self.control.promise is None and self.steps >= self._next_late_scout:
             self._next_late_scout = self.steps + 8
             self._scout(self.state, self.reading, end, self.state == 0)
-        elif rejections and self._is_gentle(departure, trial):
-            self.control.measure_floor(trial.state, self.reading + h, h, trial.size)
-        else:
+        elif rejections and self._is_gentle(departure, trial) and not (is_born and rejections % 4 != 2):
+            self.control.measure_floor(trial.state, self.reading + trial.h, trial.h, trial.size)
+        elif not is_born:
             return verdict
+        self.control.promise_values(trial)
         return self.control.judge(trial)
 
     def _scout(self, z: Array, reading: Time, end: Time, young: Array) -> None:
-        farthest = self.clock.way * min(4 * self.longest, self.horizon / 5, abs(end - reading))
-        shows_all_rates = bool((z[:, self.equation.degrees == 1] != 0).any(axis=1).all())  # through its linear part
-        reach = self.control.scout(z, reading, farthest, young, shows_all_rates)
+        farthest = min(4 * (self.limits.max_step or np.inf), self._duration / 5, abs(end - reading))
+        reach = self.control.scout(z, reading, self.clock.way * farthest, young)
         # If the scout stopped only because an output is due, the young may need another promise after it.
         self._young = young if reach == end - reading else None
 
@@ -222,11 +240,13 @@ class Run:
         """The clock cannot follow a shorter step. If F only jumps here, the error is soon small beside what follows."""
         self._steps_at_shortest += 1
         if trial and 1 < verdict.ratio < np.inf and reached != end:
-            young = (abs(trial.error) > verdict.allowed) | (trial.state == 0)
-            self._scout(trial.state, reached, end, young)
+            leaps = abs(trial.state - self.state) >= 1e-3 * abs(self.state)
+            self._scout(trial.state, reached, end, leaps | (abs(trial.error) > verdict.allowed))
+            self.control.promise_in_full()
             verdict = self.control.judge(trial)
-        is_blank = self.control.blank is not None and self.control.blank.flat[verdict.worst] and verdict.ratio < np.inf
-        if (is_blank or verdict.ratio <= self.limits.tol**-0.5) and self._steps_at_shortest <= 30:
+        is_born_at_the_end = reached == end and self.state.flat[verdict.worst] == 0
+        has_no_digits = verdict.ratio < np.inf and (is_born_at_the_end or self.control.is_blank(verdict.worst))
+        if (has_no_digits or verdict.ratio <= self.limits.tol**-0.5) and self._steps_at_shortest <= 30:
             return verdict
         if self.equation.switches:
             self.equation.switches.look_ahead(self.state, departure.rate, self.time, 1e6 * (reached - self.reading))
@@ -238,17 +258,20 @@ class Run:
 
     def _accept(self, step: TakenStep, reached: Time, trial: Trial, verdict: Verdict) -> None:
         if self.equation.switches:
-            self.equation.switches.review(self.state, step.state, step.path, self.time, step.h)
+            self.equation.switches.review(
+                self.state, step.state, step.path, (self.time, self.clock.time(reached)), step.h
+            )
         self._ledger.enter(self.state, step.start, step.h, trial, verdict.weight)
         if self._twin:
-            self._twin.advance(step.start, self.clock.step_end(step.start, abs(step.h) / 2), reached)
+            self._twin.advance(step.start, reached)
         if abs(step.h) > 1e4 * self.clock.shortest(reached):
             self._steps_at_shortest = 0
         if self._young is not None and self.control.promise is None and self.steps >= 8:
             self._young = None
         self.state, self.reading, self._size = step.state, reached, trial.size
         self.steps, self._trouble = self.steps + 1, ""
-        self.control.renew(self.state, self.reading, step.h, self.steps)
+        self._struggle = max(0, self._struggle - 0.15)
+        self.control.renew(self.state, self.reading, step.h, verdict, self.steps)
 
     def _fail(self, message: str) -> NoReturn:
         raise IntegrationError(message, self.time)

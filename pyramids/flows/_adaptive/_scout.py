@@ -54,9 +54,15 @@ def look_ahead(
     return Outlook(reach, march.state, np.where(young & ~blank, march.sizes, 0 * march.sizes), blank)
 
 
+def natural_time(rate: Rate, z: Array, reading: Time, longest: Time) -> Time:
+    """About the time in which the nonzero coefficients change their course, if that is less than `longest`."""
+    found = _far_enough(rate, z, reading, longest, young=z == 0)
+    return found[0] if found else longest
+
+
 def _far_enough(rate: Rate, z: Array, reading: Time, reach: Time, young: Array) -> tuple[Time, March] | None:
     """The longest reach, up to the given one, over which the first steps can follow the older coefficients."""
-    for _ in range(40):
+    for _ in range(300):  # enough for any guess within the range of floats
         march = _march(rate, z, reading, reach, young, FIRST_STEPS)
         if march.excess <= 1:
             return reach, march

@@ -1,7 +1,5 @@
 """Second copies of the solution, which run beside it to find out how wrong it is."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from ...algebra import Array
@@ -10,26 +8,40 @@ from .._types import Time
 from ._control import Control
 
 
-def _follow(stepper: Stepper, z: Array, reading: Time, h: Time) -> Array | None:
-    """The state after one step that is not judged, or None if F does not allow it."""
+def _follow(stepper: Stepper, z: Array, reading: Time, h: Time) -> Trial | None:
+    """One step that is not judged, or None if F does not allow it."""
     try:
-        new = stepper.depart(z, reading).attempt(h).state
+        trial = stepper.depart(z, reading).attempt(h)
     except (ValueError, ArithmeticError):
         return None
-    return new if (abs(new) < np.inf).all() else None
+    return trial if (abs(trial.state) < np.inf).all() else None
 
 
 class Twin:
     """Takes two steps for each one of the run. It is far more accurate, so the gap between them is the run's error."""
 
-    def __init__(self, stepper: Stepper, state: Array) -> None:
-        self.stepper = stepper
+    def __init__(self, stepper: Stepper, control: Control, state: Array) -> None:
+        self.stepper, self.control = stepper, control
         self.state: Array | None = state
 
-    def advance(self, *readings: Time) -> None:
-        for start, end in pairwise(readings):
-            if self.state is not None and start != end:
-                self.state = _follow(self.stepper, self.state, start, end - start)
+    def advance(self, start: Time, end: Time) -> None:
+        """Across a jump in F, halving gains little. So a half that is not much better is halved again."""
+        pieces, spare_halvings = self._halves(start, end), 8
+        while pieces and self.state is not None:
+            a, b = pieces.pop()
+            trial = _follow(self.stepper, self.state, a, b - a)
+            if trial and spare_halvings and self._is_rough(trial):
+                pieces, spare_halvings = pieces + self._halves(a, b), spare_halvings - 1
+            else:
+                self.state = trial.state if trial else None
+
+    def _halves(self, start: Time, end: Time) -> list[tuple[Time, Time]]:
+        """The later one first."""
+        middle = self.control.clock.step_end(start, abs(end - start) / 2)
+        return [(a, b) for a, b in ((middle, end), (start, middle)) if a != b]
+
+    def _is_rough(self, trial: Trial) -> bool:
+        return self.control.judge(trial).ratio > 0.04
 
     def gap(self, state: Array) -> Array:
         return np.full(state.shape, np.inf) if self.state is None else abs(self.state - state)
@@ -47,9 +59,9 @@ class Shadow:
         self.gap = self.widest_gap = self.forgiven = 0 * abs(state)
 
     def advance(self, reading: Time, h: Time, run_state: Array, forgiven: Array) -> None:
-        new = _follow(self.stepper, self.state, reading, h)
-        if new is None:  # the forgiven errors have carried it out of F's domain, so the gap so far must do
-            new = run_state
+        trial = _follow(self.stepper, self.state, reading, h)
+        new = trial.state if trial else run_state
+        if trial is None:  # the forgiven errors have carried it out of F's domain, so the gap so far must do
             forgiven = np.maximum(self.gap, forgiven)
         self.forgiven = self.forgiven + forgiven
         new = np.where(new.astype(complex).real < 0, new - forgiven, new + forgiven)  # outward, so that they add up
@@ -83,6 +95,7 @@ class Ledger:
         self.stepper, self.control, self.start = stepper, control, reading
         self.shadow: Shadow | None = None
         self.first = self.peak = self.recent = self.earlier = abs(state)
+        self.lowest = abs(state)
         self.window_end = 0 * reading
 
     def enter(self, state: Array, reading: Time, h: Time, trial: Trial, weight: float) -> None:
@@ -92,6 +105,7 @@ class Ledger:
             self.peak, self.earlier = np.maximum(self.peak, self.recent), self.recent
             self.recent, self.window_end = trial.size, 1.04 * elapsed
         self.recent = np.maximum(self.recent, trial.size)
+        self.lowest = np.minimum(self.lowest, trial.size)
 
         due = control.due(trial.size)
         forgiven = abs(trial.error) * weight
@@ -119,4 +133,4 @@ class Ledger:
         if self.shadow is None:
             return np.zeros(self.first.shape)
         doubts = self.shadow.doubts(self.first, np.maximum(self.peak, self.sizes), self.sizes, limit)
-        return doubts if self.control.blank is None else np.where(self.control.blank, 0, doubts)
+        return doubts if self.control.blanks is None else np.where(self.control.blanks.marks, 0, doubts)

@@ -113,13 +113,13 @@ class Switches:
                 return False
         return True
 
-    def review(self, old: Array, new: Array, path: Path, t: Time, h: Time) -> None:
-        """Raise if F changed branch in the step of length h from the time t."""
+    def review(self, old: Array, new: Array, path: Path, times: tuple[Time, Time], h: Time) -> None:
+        """Raise if F changed branch in a step of length h. Its two `times` are rounded, and may differ by another."""
         if not self.is_calm():
-            self.refuse_any(old, new, path, t, h)
+            self.refuse_any(old, new, path, times[0], h, times[1])
 
-    def refuse_any(self, old: Array, new: Array, path: Path, t: Time, h: Time) -> None:
-        switch = self.first_in(old, new, path, t, h)
+    def refuse_any(self, old: Array, new: Array, path: Path, t: Time, h: Time, end: Time = None) -> None:
+        switch = self.first_in(old, new, path, t, h, t + h if end is None else end)
         del self.calls[:-1]
         if switch:
             raise switch.error()
@@ -128,16 +128,20 @@ class Switches:
         """Raise if F changes branch just ahead, along the tangent. That would explain why a run is stuck."""
         self.refuse_any(z, z + rate * h, lambda offset: z + rate * offset, t, h)
 
-    def first_in(self, old: Array, new: Array, path: Path, t: Time, h: Time) -> Switch | None:
+    def first_in(self, old: Array, new: Array, path: Path, t: Time, h: Time, end: Time) -> Switch | None:
         """The first switch along a path."""
-        samples = {0.0: self._sample(old, t), 1.0: self._sample(new, t + h)}
+        samples = {0.0: self._sample(old, t), 1.0: self._sample(new, end)}
 
         def at(x: float) -> Sample:
             if x not in samples:
-                samples[x] = self._sample(path(h * x), t + h * x)
+                samples[x] = self._sample(path(h * x), t + (end - t) * x)
             return samples[x]
 
-        return self._search(at, 0.0, 1.0, HALVINGS) or self._grazing([samples[x] for x in sorted(samples)])
+        def is_smooth(x: float) -> bool:
+            return self._is_smooth(path, t, h * x, h / 2000)
+
+        switch = self._search(at, is_smooth, 0.0, 1.0, HALVINGS)
+        return switch or self._grazing([samples[x] for x in sorted(samples)])
 
     def _sample(self, z: Array, t: Time) -> Sample:
         decisions: list[Decision] = []
@@ -147,14 +151,29 @@ class Switches:
             self._largest[i, operation] = max(abs(clearance), self._largest.get((i, operation), 0.0))
         return Sample(z, t, decisions)
 
-    def _search(self, at: Callable[[float], Sample], a: float, b: float, halvings: int) -> Switch | None:
+    def _search(
+        self, at: Callable[[float], Sample], is_smooth: Callable[[float], bool], a: float, b: float, halvings: int
+    ) -> Switch | None:
         """Search between the fractions a and b of the step."""
-        if not halvings:
-            return self._switch_between(at(a), at(b))
         middle = (a + b) / 2
+        if not halvings:
+            switch = self._switch_between(at(a), at(b))
+            return None if switch and is_smooth(middle) else switch
         if _is_clear(at(a), at(middle), at(b)):
             return None
-        return self._search(at, a, middle, halvings - 1) or self._search(at, middle, b, halvings - 1)
+        earlier = self._search(at, is_smooth, a, middle, halvings - 1)
+        return earlier or self._search(at, is_smooth, middle, b, halvings - 1)
+
+    def _is_smooth(self, path: Path, t: Time, offset: Time, spacing: Time) -> bool:
+        """Whether every coefficient of F goes smoothly through a switch, as if abs(x) is only compared with a limit."""
+        offsets = [offset + spacing * (i + 0.5) for i in range(-4, 4)]
+        try:
+            rates = np.array([self.rate(path(s), t + s) for s in offsets])
+        except (ValueError, ArithmeticError):
+            return False
+        first, fifth = (abs(np.diff(rates, n, axis=0)).max(axis=0) for n in (1, 5))
+        times_differ = len({t + s for s in offsets}) == len(offsets)
+        return times_differ and bool((fifth <= 1e-9 * first + 1e-13 * abs(rates).max(axis=0)).all())
 
     def _switch_between(self, before: Sample, after: Sample) -> Switch | None:
         """Judge two points that are as good as one."""
@@ -172,10 +191,12 @@ class Switches:
 
     def _jumps_with_time(self, i: int, before: Sample, after: Sample) -> bool:
         """Whether a branch on the time alone moves decision i at a stroke, and so for all neighbours at once."""
-        old, later = before.decisions[i], self._sample(before.z, after.t).decisions
-        if len(later) <= i or later[i].operation != old.operation:
+        old, gap = before.decisions[i], after.t - before.t
+        earlier, later = (self._sample(before.z, t).decisions[i : i + 1] for t in (before.t - gap, after.t))
+        if not later or later[0].operation != old.operation:
             return True
-        return abs(later[i].clearance - old.clearance) > 1e-4 * self._largest[i, old.operation]
+        drift = abs(old.clearance - earlier[0].clearance) if earlier else 0
+        return abs(later[0].clearance - old.clearance) > max(100 * drift, 1e-4 * self._largest[i, old.operation])
 
     def _grazing(self, samples: list[Sample]) -> Switch | None:
         """A switch that the orbit turns back from, but misses by less than its own error."""

@@ -14,7 +14,7 @@ _STEP_AND_ERRORS = np.vstack([STAGES[12, :12], DIFFERENCES])
 
 
 class Dop853:
-    power, longest_share = 8, 1 / 20
+    power, longest_share = 8, 1 / 27
 
     def __init__(self, equation: Equation, clock: Clock, tol: float) -> None:
         if equation.bits > 53:
@@ -44,4 +44,4 @@ class Dop853:
                 total = (total + terms[n]) * (1 - x if n % 2 else x)
             return z + total
 
-        return Trial(z + change, error, size_over_step(z, change, self.tol, self.power), path, rough_error)
+        return Trial(h, z + change, error, size_over_step(z, change, self.tol, self.power), path, rough_error)

@@ -1,7 +1,8 @@
 """A differential equation as the integrators see it: on bare arrays, whatever the user's state is made of."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from ...algebra import (
     Pyramid,
     bare_as,
     classify,
-    exponents,
     from_bare,
     gather,
     kind_of,
@@ -21,7 +21,7 @@ from ...algebra import (
 )
 from .._branches import Switches
 from .._maps import alike, fit_lengths, log_sizes
-from .._recording import Accelerated, CodeList, on_arrays, time_series
+from .._recording import Accelerated, CodeList, on_arrays, rounding_error, time_series
 from .._types import Rate, RightSide, Time
 
 
@@ -32,6 +32,7 @@ class Equation:
     exponents: Array = field(default_factory=lambda: np.zeros((1, 1), dtype=int))  # of the coefficients in a row
     switches: Switches | None = None  # if the state has neighbours that could take another branch of F
     series: Callable[[Array, Time, int, Time], Array] | None = None  # as `time_series`, with its terms first
+    noise: Rate | None = None  # the rounding error of F, if it is known from inside
 
     @property
     def degrees(self) -> Array:
@@ -61,30 +62,33 @@ def switches_for(F: RightSide, state: Pyramid) -> Switches | None:
 
 
 def pyramid_equation(F: RightSide, state: Pyramid, times: list[Time], code: CodeList | None = None) -> Equation:
-    """The equation for a vector of pyramids. F may be recorded if it is faithful at `times`. With a code list, the
-    equation has a series in time.
+    """The equation for a vector of pyramids. F may be recorded, if the recording is faithful at `times`.
+
+    With a code list, the equation has a series in time.
     """
-    switches = switches_for(F, state)
-    rate = Accelerated(F, state, times, switches)
+    space, kind, switches = space_of(state), kind_of(state), switches_for(F, state)
+    equation = Equation(Accelerated(F, state, times, switches), kind.bits, state.exponents, switches)
+    if code is None:
+        return equation
 
     def series(z: Array, t: Time, order: int, unit: Time) -> Array:
-        assert code is not None
         terms = gather(time_series(code, list(with_bare(state, z)), t, order, unit))
-        return np.moveaxis(bare_as(terms, space_of(state), kind_of(state)), 1, 0)
+        return np.moveaxis(bare_as(terms, space, kind), 1, 0)
 
-    where = space_of(state)
-    return Equation(
-        rate, kind_of(state).bits, exponents(where.m, where.p), switches, series if code is not None else None
-    )
+    return replace(equation, series=series, noise=partial(rounding_error, code, state))
 
 
-def recorded_equation(code: CodeList, kind: Kind) -> Equation:
-    """The equation for a vector of plain numbers, from its code list."""
+def recorded_equation(code: CodeList, state: Pyramid) -> Equation:
+    """The equation for a vector of plain numbers, from its code list. `state` holds them as pyramids of order 0."""
+    kind = kind_of(state)
 
     def series(z: Array, t: Time, order: int, unit: Time) -> Array:
         return np.array(time_series(code, list(z[:, 0]), t, order, unit), dtype=kind.dtype).T[..., None]
 
-    return Equation(lambda z, t: series(z, t, 1, 1)[1], kind.bits, series=series)
+    def rate(z: Array, t: Time) -> Array:
+        return series(z, t, 1, 1)[1]
+
+    return Equation(rate, kind.bits, series=series, noise=partial(rounding_error, code, state))
 
 
 def plain_equation(F: RightSide, shape: tuple[int, ...], kind: Kind) -> Equation:

@@ -63,7 +63,7 @@ def fehlberg_step(F: Rate, Z: Array, t: Time, h: Time, first: Array | None = Non
 
 
 class Fehlberg:
-    power, longest_share = 5, 1 / 20
+    power, longest_share = 5, 1 / 43
 
     def __init__(self, equation: Equation, clock: Clock, tol: float) -> None:
         self.rate, self.tol = clock.timed(equation.rate), tol
@@ -87,4 +87,4 @@ class Fehlberg:
                 last.append(self.rate(new, reading + h))
             return cubic(z, first, new, last[0], h)(offset)
 
-        return Trial(new, error, size_over_step(z, new - z, self.tol, self.power), path)
+        return Trial(h, new, error, size_over_step(z, new - z, self.tol, self.power), path)

@@ -12,6 +12,7 @@ from .._types import Path, Time
 class Trial(NamedTuple):
     """A step that has been tried. The arrays have an entry for each coefficient."""
 
+    h: Time
     state: Array  # at the end of the step
     error: Array  # an estimate of the step's error
     size: Array  # what that error is to be measured against
@@ -37,7 +38,7 @@ class Departure(NamedTuple):
 
 class Stepper(Protocol):
     power: int  # the error estimate shrinks like h to this power
-    longest_share: float  # of the span, that one step may take without stepping over a pulse in F
+    longest_share: float  # of the span, that one step may take while F is looked at in every hundredth
 
     def depart(self, z: Array, reading: Time) -> Departure: ...
 

@@ -68,13 +68,13 @@ class Taylor:
         x, new = h / unit, path(h)
         slope = summed(slopes, x) / unit
         errors = [_times_power(terms[k], x, k) for k in (order - 1, order)] + [defect(h, new, slope)]
-        errors.append(self.clock.epsilon / 4 * summed(abs(terms[2:]), abs(x)) * x * x)  # large terms may cancel
-        looks = max(self.fewest_looks, ceil(50 * abs(h) / self.clock.span))
+        errors.append(self.clock.epsilon * summed(abs(terms[2:]), abs(x)) * x * x)  # large terms may cancel
+        looks = max(self.fewest_looks, ceil(100 * abs(h) / self.clock.span))
         for offset in (h * i / looks for i in range(1, looks)):
             errors.append(defect(offset, path(offset), summed(slopes, offset / unit) / unit))
         # A long step can take a coefficient down by many digits. Then its size at the end is what counts.
-        size = np.minimum(np.maximum(abs(terms[0]), abs(new)), 4 * np.maximum(abs(new), abs(slope * h) * 4 / order))
-        return Trial(new, _largest(errors), size, path)
+        size = np.minimum(np.maximum(abs(terms[0]), abs(new)), 2 * np.maximum(abs(new), abs(slope * h) * 8 / order))
+        return Trial(h, new, _largest(errors), size, path)
 
 
 def _unit_near(h: Time) -> Time:

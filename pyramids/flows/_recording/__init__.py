@@ -14,6 +14,7 @@ from ._right_side import (
     warn_of_swapped_arguments,
     with_advice,
 )
+from ._rounding import rounding_error
 from ._time_series import Functions, Series, function_series, horner, summed, time_series
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "require_complex_parts_kept",
     "require_faithful",
     "right_side",
+    "rounding_error",
     "summed",
     "time_series",
     "warn_of_swapped_arguments",

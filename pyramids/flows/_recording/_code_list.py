@@ -275,7 +275,7 @@ def record(F: RightSide, m: int, is_complex: bool = False) -> CodeList:
         why = code.refusal or f"it uses something beyond the elementary functions ({error})"
         hint = advice(error, F, z, t)
         raise RecordingError(
-            f"F cannot be recorded as a code list: {why}.{hint} method='dop853' needs none."
+            f"F cannot be recorded as a code list: {why}.{hint} taylor_map with method='dop853' needs none."
         ) from error
     code.outputs = [code.lift(entry).index for entry in entries_of(result, m)]
     return code

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -129,7 +130,7 @@ def advice(error: Exception, F: RightSide, z: PyramidLike, t: Time) -> str:
         return " F must not write into z: return a new list."
     if "setting an array element" in text or "converts to float" in text or "into a float" in text:
         return " If F fills an array, make that with np.zeros_like(z), not np.zeros(n), or return a list."
-    if isinstance(error, TypeError | IndexError):
+    if re.search("subscriptable|unpack|iterable|no len|invalid index", text):  # F took the time for a vector
         try:
             entries_of(F(t, z), len(entries_along(z)))
         except Exception:  # whatever goes wrong, swapping is no cure

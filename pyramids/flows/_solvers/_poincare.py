@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -28,23 +29,28 @@ from ._taylor_map import prepared
 DELAY = "time since the crossing"
 
 
-def _padded(u: Pyramid) -> Pyramid:
-    """The polynomial among one more variable, the delay, and at a higher order.
+def _widened(u: Pyramid, spare: int) -> Pyramid:
+    """The polynomial among one more variable, the delay, and with some spare orders.
 
-    The extra order keeps the top degree right when the delay has a small constant term.
+    They keep the top degree right when the delay has a small constant term.
     """
-    return padded(u, max(u.order + 1, 2)).embed([*u.names, DELAY])
+    return padded(u, max(u.order + spare, 2)).embed([*u.names, DELAY])
+
+
+def _spare_orders(short: float, tol: float) -> int:
+    """For a run that stops short of the surface by this fraction of its length."""
+    return next((spare for spare in range(1, 6) if (10 * short) ** (spare + 1) < tol), 6)
 
 
 class Arrival:
     """The flow and the surface's function at the end of a run, as series in the deviations and a delay.
 
-    F and `surface` take pyramids in the variables of `_padded`.
+    F and `surface` take pyramids in the variables of `_widened`.
     """
 
-    def __init__(self, F: RightSide, surface: RightSide, state: Pyramid, t: Time) -> None:
+    def __init__(self, F: RightSide, surface: RightSide, state: Pyramid, t: Time, spare: int) -> None:
         self.state, self.t, self.surface = state, t, surface
-        self.z = arrived = _padded(state)
+        self.z = arrived = _widened(state, spare)
         delay = deviations_of(arrived)[-1]
         for _ in range(arrived.order):  # each pass of Picard's iteration gains an order
             self.z = arrived + on_pyramids(F)(self.z, t + delay).integrate(DELAY)
@@ -62,7 +68,7 @@ class Arrival:
         """The state where g = 0, and its delay. Each pass of Newton's method, with a fixed slope, gains an order."""
         x = deviations_of(self.state)
         delay = 0 * x[0]
-        for _ in range(self.state.order + 2):
+        for _ in range(self.z.order + 1):
             delay = delay - self.g(*x, delay) / self.slope
         return self.z(*x, delay), delay
 
@@ -109,22 +115,25 @@ def poincare_map(
         (hit,) = Search(rate, state.value, g, direction, (float(start), np.inf), in_floats).first(1)
 
         # The pyramids take other steps than the search, and may have more digits. So they are brought to the surface.
-        rate, g = bound(_padded)
-        t, end = start, times_for(kind_of(state), hit.t)[0]
+        t, (crossing,), error = start, times_for(kind_of(state), hit.t), in_floats.tol
         for _ in range(12):
+            # Stop just short, in case F switches on the surface. The series in the delay goes the rest of the way.
+            short = max(min(1e3 * error, 1e-4) * hit.elapsed, 4 * 2.0 ** -kind_of(state).bits * abs(crossing))
+            end, error = crossing - short, limits.tol
             state, t = with_bare(state, start_run(problem.F, state, (t, end), limits).state_at(end)), end
-            arrival = Arrival(rate, g, state, t)
+            spare = _spare_orders(short / hit.elapsed, limits.tol)
+            arrival = Arrival(*bound(partial(_widened, spare=spare)), state, t, spare)
             if arrival.grazes(hit.elapsed, limits.tol):
                 if not order:
                     return problem.map(state), t + 0 * state[0]
                 raise IntegrationError(
                     f"the orbit only grazes the surface at {at_time(t)}, so the map has no series", t
                 )
-            (end,) = times_for(kind_of(state), t - arrival.miss / arrival.slope)
-            if abs(end - t) <= 100 * limits.tol * hit.elapsed:
+            (crossing,) = times_for(kind_of(state), t - arrival.miss / arrival.slope)
+            if abs(crossing - t) <= 2 * short and (short <= 1e3 * error * hit.elapsed or kind_of(state).native):
                 final, delay = arrival.on_surface()
                 return problem.map(final), t + delay
-            if not abs(end - hit.t) <= 0.01 * hit.elapsed:
+            if not abs(crossing - hit.t) <= 0.01 * hit.elapsed:
                 break
     raise IntegrationError(
         f"the map does not end on the surface at {at_time(hit.t)}, where the search found a crossing. The orbit may be "

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...algebra import FLOAT, Array, PyramidLike, classify, whole
-from .._adaptive import EventFinder, Limits, Run, checked_tolerance
+from .._adaptive import EventFinder, Limits, Run, checked_tolerance, natural_time
 from .._failures import IntegrationError, at_time
 from .._integrators import Dop853, plain_equation
 from .._recording import bind, bind_event, entries_of, warn_of_swapped_arguments, with_advice
@@ -54,22 +56,44 @@ class Search:
         """Steps are limited to a share of the run, so that no pulse in F is missed. How long the run will last is only
         known once it has crossed, so it starts again if its steps turn out to have been too long.
         """
-        horizon = self._guessed_horizon()
+        horizon, hasty = self._guessed_horizon(), True
         while n:
-            hits = self._hits(horizon, n)
+            hits = self._hits(horizon, n, hasty)
             first = next(hits)
-            if first.longest_step <= first.elapsed / 10 or self.limits.max_step:
+            if not self.dead_time and (bend := self._bend_long_after(first.elapsed)):
+                self.dead_time, horizon = 2 * first.elapsed, bend
+            elif first.longest_step <= first.elapsed / 14 or self.limits.max_step:
                 return [first, *hits]
-            horizon = first.elapsed
+            else:
+                horizon, hasty = first.elapsed, False
         return []
 
     def _guessed_horizon(self) -> float:
-        """The longest time in which a component would double at its present rate. If none would, any guess will do."""
+        """The shortest time in which a component would double at its present rate. If none would, any guess will do."""
         doubling = abs(self.state / self.equation.rate(self.state, self.span[0]))
         usable = doubling[(doubling > 0) & (doubling < np.inf)]
-        return min(float(usable.max()) if usable.size else 1.0, abs(self.span[1] - self.span[0]))
+        start, until = self.span
+        guess = min(float(usable.min()) if usable.size else 1.0, abs(until - start))
+        return abs(natural_time(self.equation.rate, self.state, start, np.copysign(guess, until - start)))
 
-    def _hits(self, horizon: float, n: int) -> Iterator[Hit]:
+    def _bend_long_after(self, elapsed: float) -> float | None:
+        """When the surface's function stops being linear in time, if a crossing is lost in the rounding of that time.
+
+        The start was then on the surface, as is x = sin(pi) for an oscillator.
+        """
+        run = Run(Dop853, self.equation, self.state, self.span, self.limits._replace(max_step=np.inf), horizon=elapsed)
+        run.length = elapsed
+        with suppress(IntegrationError):
+            start = self.surface(self.state[:, 0].copy(), run.time)
+            for step in islice(run.steps_to(self.span[1]), 60):
+                now = abs(run.reading - run.start)
+                change, linear = self.surface(step.state[:, 0].copy(), run.time) - start, -start * now / elapsed
+                if not abs(change - linear) <= 0.1 * abs(linear):
+                    return now if elapsed < 64 * run.clock.epsilon * now else None
+        return None
+
+    def _hits(self, horizon: float, n: int, hasty: bool) -> Iterator[Hit]:
+        """A `hasty` run lets its steps grow fast until the first crossing, since its horizon is only a guess."""
         run = Run(Dop853, self.equation, self.state, self.span, self.limits, horizon=horizon)
         finder = EventFinder(self.surface, run.clock, run.state, run.reading)
         finder.dead_time = max(finder.dead_time, self.dead_time)
@@ -82,22 +106,21 @@ class Search:
                     if self.direction * run.clock.way * (1 if crossing.rises else -1) < 0:
                         wrong_way += 1
                         continue
-                    found, last_found_at, self.dead_time = found + 1, run.steps, finder.dead_time
-                    t, elapsed = run.clock.time(step.start + crossing.offset), step.start - run.start + crossing.offset
-                    yield Hit(t, abs(elapsed), crossing.state[:, 0], longest_step)
+                    found, last_found_at = found + 1, run.steps
+                    reading = step.start + crossing.offset
+                    yield Hit(run.clock.time(reading), abs(reading - run.start), crossing.state[:, 0], longest_step)
                     if found == n:
                         run.warn_of_lost_digits()
                         return
-                runs_away = np.isinf(self.span[1]) and abs(run.reading) > 1e50 * horizon
-                if runs_away or run.steps - last_found_at >= MOST_STEPS_WITHOUT_A_CROSSING:
+                run.longest_share = 0.25 if hasty and not found else Dop853.longest_share
+                if run.steps - last_found_at >= MOST_STEPS_WITHOUT_A_CROSSING or abs(run.reading) > 1e100 * horizon:
                     break
         except IntegrationError as error:
             why = f" Then {error}"
         if wrong_way:
             why = f" It crossed {wrong_way} times in the other direction, which direction={-self.direction} keeps.{why}"
-        raise IntegrationError(
-            f"the orbit crossed the surface {found} times of {n} by {at_time(run.time)}.{why}", run.time
-        )
+        message = f"the orbit crossed the surface {found} times of {n} by {at_time(run.time)}.{why}"
+        raise IntegrationError(message, run.time)
 
 
 def poincare_section(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from typing import overload
 
 import numpy as np
@@ -26,8 +26,8 @@ from ...algebra import (
     space_of,
     whole,
 )
-from .._adaptive import ADAPTIVE, Limits, checked_tolerance, start_run
-from .._failures import IntegrationError, at_time
+from .._adaptive import ADAPTIVE, Limits, Run, checked_tolerance, start_run
+from .._failures import IntegrationError, at_time, warn
 from .._integrators import (
     AnyRk4,
     EqualStepper,
@@ -254,12 +254,29 @@ def _adaptively(
     check: bool,
     progress: Progress,
 ) -> list[Result]:
-    run = start_run(F, state, (legs[0], legs[-1]), limits, method=method, time_order=time_order, check=check)
-    results = []
+    start = partial(start_run, F, state, (legs[0], legs[-1]), limits, method=method, time_order=time_order)
+    run, results = start(check=check), []
     for t in legs[1:]:
         final = with_coefficients(state, run.state_at(t, progress))
         results.append(Result(final, run.extent, run.error() if check else None))
+    if not check and not run.has_warned and run.amplifies_errors():
+        _warn_if_unstable(start(check=True), legs[-1])
     return results
+
+
+def _warn_if_unstable(checked: Run, end: Time) -> None:
+    """Where neighbouring orbits fly apart, the errors of early steps may come to swamp the result. Find out."""
+    for _ in checked.steps_to(end):
+        pass
+    errors = checked.error()[:, 0].astype(float)
+    lost = errors > checked.limits.tol**0.5 * checked.extent
+    if lost.any():
+        a = int(np.argmax(lost))
+        warn(
+            f"component {a}, degree 0 is wrong by about {errors[a]:.1g} at {at_time(end)}, although each step kept to "
+            "tol: the equation amplifies errors. Lower tol, use mpmath numbers, or measure the state from the orbit "
+            "that it nears. With check=True, the map's `error` tells of every degree in place of this warning."
+        )
 
 
 def _equal_stepper(

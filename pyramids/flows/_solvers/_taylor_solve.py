@@ -25,7 +25,7 @@ from ...algebra import (
     whole,
     with_bare,
 )
-from .._adaptive import Crossing, EventFinder, Limits, Run, TakenStep, checked_tolerance
+from .._adaptive import Crossing, EventFinder, Limits, NotFiniteError, Run, TakenStep, checked_tolerance
 from .._integrators import Taylor, pyramid_equation, recorded_equation
 from .._points import entries_along
 from .._recording import CodeList, bind, bind_event, probe_times, record, require_faithful, warn_of_swapped_arguments
@@ -105,7 +105,7 @@ def taylor_solve(
     start, end = times_for(kind, *checked_span(span))
     require_faithful(code, rate, first, probe_times(start, end))
     equation = (
-        pyramid_equation(rate, first, probe_times(start, end), code) if has_pyramids else recorded_equation(code, kind)
+        pyramid_equation(rate, first, probe_times(start, end), code) if has_pyramids else recorded_equation(code, first)
     )
     method = partial(Taylor, order=None if order is None else whole(order, "the order in time", least=2))
     limits = Limits(checked_tolerance(tol, kind.bits), max_steps, max_step)
@@ -131,12 +131,20 @@ def _follow(
 
     def first_terminal(step: TakenStep) -> Crossing | None:
         """Note the events of a step in their order, until one stops the run."""
-        hits = [(crossing, i) for i, finder in enumerate(finders) for crossing in finder.crossings(step)]
+        hits, failure = [], None
+        for i, finder in enumerate(finders):
+            try:
+                for crossing in finder.crossings(step):
+                    hits.append((crossing, i))
+            except NotFiniteError as error:  # which does not matter if the run stops before
+                failure = error
         for crossing, i in sorted(hits, key=lambda hit: abs(hit[0].offset)):
             if events[i].direction * (1 if crossing.rises else -1) >= 0:
                 found[i].append(Solution._array([run.clock.time(step.start + crossing.offset)]).tolist()[0])
                 if len(found[i]) == events[i].terminal:
                     return crossing
+        if failure:
+            raise failure
         return None
 
     for step in run.steps_to(end):
