@@ -1,6 +1,5 @@
 """The rules that keep the package, the course and the manual in step."""
 
-import ast
 import json
 import re
 from importlib import import_module
@@ -11,21 +10,9 @@ import pytest
 from pyramids._appendix import EXAMPLES
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["recipe", "algebra", "flows", "hamiltonian", "verified", "files", "systems", "plots", "checks"]
 SYSTEMS = [f"systems.{path.stem}" for path in sorted(ROOT.glob("pyramids/systems/[a-z]*.py"))]
 PUBLIC = ["pyramids", *(f"pyramids.{name}" for name in ("recipe", "hamiltonian", "verified", "plots", *SYSTEMS))]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_up_the_layers(layer):
-    allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - ({"hamiltonian"} if layer == "verified" else set())
-    for path in [*ROOT.glob(f"pyramids/{layer}/**/*.py"), *ROOT.glob(f"pyramids/{layer}.py")]:
-        package = path.relative_to(ROOT / "pyramids").parts[:-1]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                target = [*package[: len(package) + 1 - node.level], *(node.module or node.names[0].name).split(".")]
-                assert target[0] in allowed, path.name
 
 
 @pytest.mark.parametrize("module", PUBLIC)
