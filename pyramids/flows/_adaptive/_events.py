@@ -90,12 +90,12 @@ class EventFinder:
 
     def __init__(self, g: RightSide, clock: Clock, state: Array, reading: Time) -> None:
         self.g, self.clock, self.start = g, clock, reading
-        self.last = self._value(state, reading)
+        self.last = self.value(state, reading)
         self.blur = self._rounding_in_g(state, reading)
         self.has_left = False  # whether g has been clear of the blur
         self.dead_time = 2 * clock.epsilon * abs(clock.time(reading))  # crossings so soon are the start itself
 
-    def _value(self, state: Array, reading: Time) -> Value:
+    def value(self, state: Array, reading: Time) -> Value:
         t = self.clock.time(reading)
         value = self.g(state[:, 0].copy(), t)
         if not isinstance(value, float):
@@ -106,13 +106,13 @@ class EventFinder:
 
     def _rounding_in_g(self, state: Array, reading: Time) -> Value:
         """How far the last digits of the state can move g."""
-        value = self._value(state, reading)
+        value = self.value(state, reading)
         blur = 0 * value
         for component in range(len(state)):
             moved = state.copy()
             moved[component] = moved[component] * (1 + 8 * self.clock.epsilon)
             with suppress(NotFiniteError):
-                blur += abs(self._value(moved, reading) - value)
+                blur += abs(self.value(moved, reading) - value)
         return blur
 
     def crossings(self, step: TakenStep) -> Iterator[Crossing]:
@@ -120,7 +120,7 @@ class EventFinder:
             return step.state if offset == step.h else step.path(offset)  # so that neighbouring steps agree exactly
 
         def g(offset: Time) -> Value:
-            return self._value(state(offset), step.start + offset)
+            return self.value(state(offset), step.start + offset)
 
         blur = cache(lambda: self._rounding_in_g(state(0 * step.h), step.start))
         later = (Point(x, g(x)) for x in _samples(g, 0 * step.h, step.h, 12, blur))

@@ -141,7 +141,7 @@ class Switches:
             return self._is_smooth(path, t, h * x, h / 2000)
 
         switch = self._search(at, is_smooth, 0.0, 1.0, HALVINGS)
-        return switch or self._grazing([samples[x] for x in sorted(samples)])
+        return switch or self._grazing(dict(sorted(samples.items())), is_smooth)
 
     def _sample(self, z: Array, t: Time) -> Sample:
         decisions: list[Decision] = []
@@ -165,15 +165,23 @@ class Switches:
         return earlier or self._search(at, is_smooth, middle, b, halvings - 1)
 
     def _is_smooth(self, path: Path, t: Time, offset: Time, spacing: Time) -> bool:
-        """Whether every coefficient of F goes smoothly through a switch, as if abs(x) is only compared with a limit."""
-        offsets = [offset + spacing * (i + 0.5) for i in range(-4, 4)]
-        try:
+        """Whether every coefficient of F goes smoothly through a switch, as if abs(x) is only compared with a limit.
+
+        Its fifth differences across the switch must be no more than rounding, or than those a little to each side.
+        """
+
+        def roughness(centre: int) -> tuple[Array, Array]:
+            offsets = [offset + spacing * (centre + i + 0.5) for i in range(-4, 4)]
             rates = np.array([self.rate(path(s), t + s) for s in offsets])
+            return abs(np.diff(rates, 5, axis=0)).max(axis=0), abs(rates).max(axis=0)
+
+        if t + offset + spacing / 1e6 == t + offset:  # the time is too coarse to tell
+            return False
+        try:
+            (across, size), (before, _), (after, _) = map(roughness, (0, -50, 50))
         except (ValueError, ArithmeticError):
             return False
-        first, fifth = (abs(np.diff(rates, n, axis=0)).max(axis=0) for n in (1, 5))
-        times_differ = len({t + s for s in offsets}) == len(offsets)
-        return times_differ and bool((fifth <= 1e-9 * first + 1e-13 * abs(rates).max(axis=0)).all())
+        return bool((across <= 10 * np.maximum(before, after) + 1e-13 * size).all())
 
     def _switch_between(self, before: Sample, after: Sample) -> Switch | None:
         """Judge two points that are as good as one."""
@@ -198,14 +206,18 @@ class Switches:
         drift = abs(old.clearance - earlier[0].clearance) if earlier else 0
         return abs(later[0].clearance - old.clearance) > max(100 * drift, 1e-4 * self._largest[i, old.operation])
 
-    def _grazing(self, samples: list[Sample]) -> Switch | None:
+    def _grazing(self, samples: dict[float, Sample], is_smooth: Callable[[float], bool]) -> Switch | None:
         """A switch that the orbit turns back from, but misses by less than its own error."""
-        for i, clearances in enumerate(zip(*([abs(d.clearance) for d in s.decisions] for s in samples))):
-            nearest = int(np.argmin(clearances))
-            if clearances[nearest] < 1e-3 * max(clearances) and 0 < nearest < len(samples) - 1:
-                _, t, decisions = samples[nearest]
-                if decisions[i].deviates and clearances[nearest] <= self._uncertainty(i, samples[nearest]):
-                    return Switch(t, decisions[i].operation)
+        table = ([abs(d.clearance) for d in sample.decisions] for sample in samples.values())
+        for i, clearances in enumerate(zip(*table)):
+            clearance, x = min(zip(clearances, samples))
+            nearest = samples[x]
+            is_close = 0 < x < 1 and clearance < 1e-3 * max(clearances) and nearest.decisions[i].deviates
+            if is_close and clearance <= self._uncertainty(i, nearest):
+                crosses = samples[0].decisions[i].clearance * samples[1].decisions[i].clearance < 0
+                on_a_cut = not BRANCHINGS[nearest.decisions[i].operation].may_touch
+                if not ((crosses or on_a_cut) and is_smooth(x)):
+                    return Switch(nearest.t, nearest.decisions[i].operation)
         return None
 
     def _uncertainty(self, i: int, sample: Sample) -> float:

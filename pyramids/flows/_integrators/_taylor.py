@@ -68,7 +68,8 @@ class Taylor:
         x, new = h / unit, path(h)
         slope = summed(slopes, x) / unit
         errors = [_times_power(terms[k], x, k) for k in (order - 1, order)] + [defect(h, new, slope)]
-        errors.append(self.clock.epsilon * summed(abs(terms[2:]), abs(x)) * x * x)  # large terms may cancel
+        # Large terms may cancel, and term k has been rounded about k times.
+        errors.append(self.clock.epsilon / 2 * summed([abs(term) for term in slopes[1:]], abs(x)) * x * x)
         looks = max(self.fewest_looks, ceil(100 * abs(h) / self.clock.span))
         for offset in (h * i / looks for i in range(1, looks)):
             errors.append(defect(offset, path(offset), summed(slopes, offset / unit) / unit))

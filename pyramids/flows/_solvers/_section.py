@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra import FLOAT, Array, PyramidLike, classify, whole
-from .._adaptive import EventFinder, Limits, Run, checked_tolerance, natural_time
+from .._adaptive import EventFinder, Limits, NotFiniteError, Run, checked_tolerance, natural_time
 from .._failures import IntegrationError, at_time
 from .._integrators import Dop853, plain_equation
 from .._recording import bind, bind_event, entries_of, warn_of_swapped_arguments, with_advice
@@ -83,11 +83,12 @@ class Search:
         """
         run = Run(Dop853, self.equation, self.state, self.span, self.limits._replace(max_step=np.inf), horizon=elapsed)
         run.length = elapsed
-        with suppress(IntegrationError):
-            start = self.surface(self.state[:, 0].copy(), run.time)
+        with suppress(IntegrationError, NotFiniteError):
+            finder = EventFinder(self.surface, run.clock, run.state, run.reading)
+            start = finder.last
             for step in islice(run.steps_to(self.span[1]), 60):
                 now = abs(run.reading - run.start)
-                change, linear = self.surface(step.state[:, 0].copy(), run.time) - start, -start * now / elapsed
+                change, linear = finder.value(step.state, run.reading) - start, -start * now / elapsed
                 if not abs(change - linear) <= 0.1 * abs(linear):
                     return now if elapsed < 64 * run.clock.epsilon * now else None
         return None

@@ -116,43 +116,49 @@ def taylor_solve(
 
     with np.errstate(all="ignore"):
         run = Run(method, equation, bare_of(first), (start, end), limits)
-        steps, found = _follow(run, end, wanted, entries)
+        log = EventLog(run, wanted)
+        steps = _follow(run, end, log, entries)
     run.warn_of_lost_digits()
-    return Solution(start, entries(bare_of(first)), steps, found)
+    return Solution(start, entries(bare_of(first)), steps, log.times)
 
 
-def _follow(
-    run: Run, end: Time, events: list[Event], entries: Callable[[Array], list[PyramidLike]]
-) -> tuple[list[Step], list[list[Time]]]:
-    """The steps up to the end or to a terminal event, and the times of each event."""
-    finders = [EventFinder(event.g, run.clock, run.state, run.reading) for event in events]
-    steps: list[Step] = []
-    found: list[list[Time]] = [[] for _ in events]
+class EventLog:
+    """The times at which each event has happened in a run."""
 
-    def first_terminal(step: TakenStep) -> Crossing | None:
-        """Note the events of a step in their order, until one stops the run."""
+    def __init__(self, run: Run, events: list[Event]) -> None:
+        self.clock, self.events = run.clock, events
+        self.finders = [EventFinder(event.g, run.clock, run.state, run.reading) for event in events]
+        self.times: list[list[Time]] = [[] for _ in events]
+
+    def enter(self, step: TakenStep) -> Crossing | None:
+        """Note the events of a step in their order. If one of them stops the run, return it."""
         hits, failure = [], None
-        for i, finder in enumerate(finders):
+        for i, finder in enumerate(self.finders):
             try:
                 for crossing in finder.crossings(step):
                     hits.append((crossing, i))
             except NotFiniteError as error:  # which does not matter if the run stops before
                 failure = error
         for crossing, i in sorted(hits, key=lambda hit: abs(hit[0].offset)):
-            if events[i].direction * (1 if crossing.rises else -1) >= 0:
-                found[i].append(Solution._array([run.clock.time(step.start + crossing.offset)]).tolist()[0])
-                if len(found[i]) == events[i].terminal:
+            event, t = self.events[i], self.clock.time(step.start + crossing.offset)
+            if event.direction * (1 if crossing.rises else -1) >= 0:
+                self.times[i].append(Solution._array([t]).tolist()[0])
+                if len(self.times[i]) == event.terminal:
                     return crossing
         if failure:
             raise failure
         return None
 
+
+def _follow(run: Run, end: Time, log: EventLog, entries: Callable[[Array], list[PyramidLike]]) -> list[Step]:
+    """The steps up to the end, or to an event that stops the run."""
+    steps = []
     for step in run.steps_to(end):
         assert step.series is not None
         series = [entries(step.series.terms[:, component]) for component in range(len(step.state))]
-        stop = first_terminal(step)
+        stop = log.enter(step)
         reached, state = (run.clock.time(step.start + stop.offset), stop.state) if stop else (run.time, step.state)
         steps.append(Step(run.clock.time(step.start), reached, series, entries(state), step.series.unit))
         if stop:
             break
-    return steps, found
+    return steps
