@@ -6,7 +6,7 @@ It is not public. Users find their names in `pyramids`.
 from typing import TYPE_CHECKING
 
 from .._lazy import on_first_use
-from ._arrays import RULES, ddot, evaluate, product
+from ._arrays import RULES, ddot, elementary, evaluate, product
 from ._fast import CompiledCall, Operation, OperationList, SparseProduct, homogeneous_sum
 from ._kinds import (
     COMPLEX,
@@ -213,6 +213,7 @@ __all__ = [
     "deviations_of",
     "display",
     "each",
+    "elementary",
     "erf",
     "erfc",
     "evaluate",

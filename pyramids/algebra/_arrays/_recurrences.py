@@ -4,10 +4,12 @@ Below, u_d is the part of degree d of u, and [u v]_d that of a product. Parts no
 so each recurrence is one product, spread over the degrees.
 """
 
-from .._kinds import Kind
+import numpy as np
+
+from .._kinds import FLOAT, Kind
 from .._space import Array, Space
 from ._product import product_degree
-from ._rules import Equation
+from ._rules import RULES, Equation
 
 
 def quotient_rule(u: Array, v: Array, space: Space, kind: Kind) -> Array:
@@ -31,6 +33,8 @@ def de_theorem(equations: tuple[Equation, ...], u: Array, start: dict[str, Array
 
         h_d = (c [v Eu]_d - [w Eh]_d) / (d w_0),   where the last bracket does not hold h_d yet.
     """
+    if kind is FLOAT and equations == RULES["power"].equations:
+        return _power(u, start, space)
     series = {"u": u}
     euler = {"u": u * space.degrees()}  # E of each series
     for equation in equations:
@@ -53,3 +57,15 @@ def de_theorem(equations: tuple[Equation, ...], u: Array, start: dict[str, Array
             euler[h][..., k] = part
             series[h][..., k] = part / d
     return series["h"]
+
+
+def _power(u: Array, start: dict[str, Array], space: Space) -> Array:
+    """For h = u^r the two brackets are one product:   h_d = [h (r Eu + Eu - d u)]_d / (d u_0)."""
+    Eu = u * space.degrees()
+    h = np.zeros(u.shape)
+    h[..., :1] = start["h"]
+    for d in range(1, space.p + 1):
+        factor = start["r"] * Eu + (Eu - d * u)  # the last two terms cancel in degree d, so they go first
+        factor[..., 0] = 0
+        h[..., space.block(d)] = product_degree(h, factor, space, d, FLOAT) / u[..., :1] / d
+    return h

@@ -5,7 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from ...algebra import FLOAT, Array, Operation, Pyramid, Space, SparseProduct, bare_of, call, from_bare, product
+from ...algebra import (
+    FLOAT,
+    RULES,
+    Array,
+    Operation,
+    Pyramid,
+    Space,
+    SparseProduct,
+    bare_of,
+    call,
+    elementary,
+    from_bare,
+    product,
+)
 from ._faithful import ARITHMETIC
 
 # What one line does to the results of its inputs.
@@ -101,6 +114,8 @@ class NumpyRunner:
             return ARITHMETIC[name]
         if not operation.is_series and hasattr(np, name):
             return getattr(np, name)
+        if name in RULES and name != "exponential" and are_series[0] and not any(are_series[1:]):
+            return partial(self._by_rule, name)
         return partial(self._by_overloading, overloaded(name), are_series)
 
     def _product(self, operation: Operation) -> Product:
@@ -108,6 +123,10 @@ class NumpyRunner:
             constant = np.asarray(self._constants[sparse.constant])
             return _product_by_terms(sparse, constant, constant_is_first=operation.inputs[0] == sparse.constant)
         return self._full_product
+
+    def _by_rule(self, name: str, u: Array, *exponent: float) -> Array:
+        """A function of the table of rules, without the detour through a pyramid."""
+        return elementary(name, u, self.space, FLOAT, *(np.array([r]) for r in exponent))[0]
 
     def _by_overloading(self, function: Overloaded, are_series: list[bool], *inputs: Array) -> Array | float:
         """Make pyramids of those inputs that are series, apply the function, and take its result apart again."""
