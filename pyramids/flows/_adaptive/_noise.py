@@ -32,7 +32,7 @@ def last_digits(rate: Rate, z: Array, reading: Time, epsilon: float) -> Array:
 def rounding_noise(rate: Rate, z: Array, reading: Time, spacing: Time) -> Array:
     """The rounding noise in each entry of F, from twelve points along the tangent to the orbit.
 
-    The differences of a smooth function fall fast with their order, while those of noise grow (More and Wild, 2011).
+    The differences of a smooth function fall fast with their order, while those of noise grow.
     Noise shows on both sides of z, and a jump or a kink on one side only.
     """
     tangent, sides = rate(z, reading), []

@@ -172,7 +172,7 @@ class Run:
         if length <= shortest:
             verdict = self._at_shortest(departure, trial, verdict, reached, end)
         assert trial is not None
-        self._check_noise(h, trial, verdict)
+        self._check_noise(h, trial, verdict, foreseen=departure.best_length is not None and not rejections)
         growth = min(1 if rejections else 6, 0.92 * (verdict.ratio + 1e-300) ** (-1 / self.stepper.power))
         if reached != end or growth < 1:  # a step that was cut short to land on `end` says little about the next
             self.length = abs(h) * (max(growth, 2) if length <= shortest else growth)
@@ -224,11 +224,15 @@ class Run:
         moving = (self.state != 0) & (departure.rate != 0)
         return bool(moving.any() and (abs(trial.error) <= 1e-3 * trial.size)[moving].all())
 
-    def _check_noise(self, h: Time, trial: Trial, verdict: Verdict) -> None:
-        """Noise can shorten the steps with no rejection. So it is measured when they shrink, and now and then."""
+    def _check_noise(self, h: Time, trial: Trial, verdict: Verdict, foreseen: bool) -> None:
+        """Noise can shorten the steps with no rejection. So it is measured when they shrink, and now and then.
+
+        A step that was `foreseen` from the solution's series is not short because of noise.
+        """
         is_due = self.steps >= self._next_noise_check
         self._longest_since_noise_check = max(self._longest_since_noise_check, abs(h))
-        if is_due or abs(h) < self._longest_since_noise_check / 2:
+        has_shrunk = abs(h) < self._longest_since_noise_check / 2
+        if is_due or (has_shrunk and not foreseen):
             self.control.measure_floor(self.state, self.reading, h, trial.size, kept=0.7 if is_due else 1)
             it_helped = self.control.floor is not None and self.control.judge(trial).ratio < 0.5 * verdict.ratio
             self._next_noise_check = self.steps + (2 if it_helped else 40 + int(4 * self.control.time_scale(1)))

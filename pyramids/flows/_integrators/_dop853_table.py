@@ -1,4 +1,4 @@
-"""The coefficients of Dormand and Prince's method of order 8, as Hairer, Norsett and Wanner give them for DOP853.
+"""The coefficients of Dormand and Prince's method of order 8, DOP853, to the digits that SciPy has.
 
 Twelve stages make a step. The thirteenth is the rate at its end, and three more give the state in between.
 """

@@ -133,9 +133,10 @@ class EqualTaylor:
 
 def _is_finite(Z: Pyramid) -> bool:
     """mpmath numbers never overflow, so they count as infinite from 10^10000 on."""
-    if kind_of(Z).native:
-        return bool(np.isfinite(bare_of(Z)).all())
-    return Z.kind != "mpmath" or all(x.context.mag(x) < 33_220 for x in bare_of(Z).flat)
+    c = bare_of(Z)
+    if c.dtype != object:
+        return np.count_nonzero(np.isfinite(c)) == c.size  # which is quicker than all()
+    return Z.kind != "mpmath" or all(x.context.mag(x) < 33_220 for x in c.flat)
 
 
 def _checked_step(stepper: EqualStepper, Z: Pyramid, t: Time, h: Time, many: bool) -> Pyramid:
@@ -167,7 +168,7 @@ def equal_steps(
             h = (end - start) / n
             for i in range(n):
                 Z = _checked_step(stepper, Z, start + i * h, h, many=n >= 50)
-                if i % 7 == 0:  # often enough for both
+                if i % (1 + n // 50) == 0:  # often enough for both
                     progress(start + (i + 1) * h)
                     extent = np.maximum(extent, abs(Z.value)) if kind_of(Z).native else extent
             progress(end)

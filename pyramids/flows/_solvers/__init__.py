@@ -1,10 +1,11 @@
 """The routines that users call."""
 
+from ._flow_series import flow_series
 from ._poincare import poincare_map
 from ._problem import checked_span
 from ._rkf45 import rkf45
 from ._section import poincare_section
-from ._taylor_map import flow_series, taylor_map
+from ._taylor_map import taylor_map
 from ._taylor_solve import taylor_solve
 from ._variational import VariationalEquations
 

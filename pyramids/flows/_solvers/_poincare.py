@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...algebra import (
+    Array,
     Names,
     Pyramid,
     PyramidLike,
@@ -18,15 +19,16 @@ from ...algebra import (
 )
 from .._adaptive import Limits, checked_tolerance, start_run
 from .._failures import IntegrationError, at_time
-from .._maps import TaylorMap
+from .._maps import TaylorMap, map_of_run
 from .._points import padded
 from .._recording import bind, bind_event, on_pyramids, warn_of_swapped_arguments
 from .._types import Choice, Equations, Parameters, RightSide, Start, Time
 from ._problem import Problem, as_function, times_for
-from ._section import Search
+from ._section import Hit, Search
 from ._taylor_map import prepared
 
 DELAY = "time since the crossing"
+SEARCH_TOLERANCE = 1e-14  # the tightest that is of use in floats
 
 
 def _widened(u: Pyramid, spare: int) -> Pyramid:
@@ -107,34 +109,48 @@ def poincare_map(
         values = {name: change(k) for name, k in problem.parameters.items()}
         return bind(F, args, values), bind_event(surface, F, args, values)
 
+    def arrive(state: Pyramid, t: Time, spare: int) -> Arrival:
+        return Arrival(*bound(partial(_widened, spare=spare)), state, t, spare)
+
     with np.errstate(all="ignore"):
         state, (start,) = prepared(problem, [start], start, exact=False, adaptive=True)
         limits = Limits(checked_tolerance(tol, kind_of(state).bits), 200_000, max_step)
         rate, g = bound(lambda k: k.astype(float).value)
-        in_floats = Limits(max(limits.tol, 1e-14), np.inf, max_step)
+        in_floats = Limits(max(limits.tol, SEARCH_TOLERANCE), np.inf, max_step)
         (hit,) = Search(rate, state.value, g, direction, (float(start), np.inf), in_floats).first(1)
+        final, time, extent = _run_to_surface(problem.F, state, start, hit, limits, arrive)
+    return map_of_run(final, problem.at, tuple(problem.parameters), extent, None), time
 
-        # The pyramids take other steps than the search, and may have more digits. So they are brought to the surface.
-        t, (crossing,), error = start, times_for(kind_of(state), hit.t), in_floats.tol
-        for _ in range(12):
-            # Stop just short, in case F switches on the surface. The series in the delay goes the rest of the way.
-            short = max(min(1e3 * error, 1e-4) * hit.elapsed, 4 * 2.0 ** -kind_of(state).bits * abs(crossing))
-            end, error = crossing - short, limits.tol
-            state, t = with_bare(state, start_run(problem.F, state, (t, end), limits).state_at(end)), end
-            spare = _spare_orders(short / hit.elapsed, limits.tol)
-            arrival = Arrival(*bound(partial(_widened, spare=spare)), state, t, spare)
-            if arrival.grazes(hit.elapsed, limits.tol):
-                if not order:
-                    return problem.map(state), t + 0 * state[0]
-                raise IntegrationError(
-                    f"the orbit only grazes the surface at {at_time(t)}, so the map has no series", t
-                )
-            (crossing,) = times_for(kind_of(state), t - arrival.miss / arrival.slope)
-            if abs(crossing - t) <= 2 * short and (short <= 1e3 * error * hit.elapsed or kind_of(state).native):
-                final, delay = arrival.on_surface()
-                return problem.map(final), t + delay
-            if not abs(crossing - hit.t) <= 0.01 * hit.elapsed:
-                break
+
+def _run_to_surface(
+    F: RightSide, state: Pyramid, t: Time, hit: Hit, limits: Limits, arrive: Callable[[Pyramid, Time, int], Arrival]
+) -> tuple[Pyramid, Pyramid, Array]:
+    """The state on the surface, its time, and the extent of the orbit.
+
+    The pyramids take other steps than the search did, and may have more digits, so Newton's method corrects the time.
+    Each run stops just short, in case F switches on the surface. The series in the delay goes the rest of the way.
+    """
+    kind, extent = kind_of(state), np.zeros(len(state))
+    (crossing,) = times_for(kind, hit.t)
+    uncertainty = max(limits.tol, SEARCH_TOLERANCE)  # of the crossing, as a fraction of the time that it took
+    for _ in range(12):
+        short = max(min(1e3 * uncertainty, 1e-4) * hit.elapsed, 4 * 2.0**-kind.bits * abs(crossing))
+        run = start_run(F, state, (t, crossing - short), limits)
+        t = crossing - short
+        state, extent = with_bare(state, run.state_at(t)), np.maximum(extent, run.extent)
+
+        arrival = arrive(state, t, _spare_orders(short / hit.elapsed, limits.tol))
+        if arrival.grazes(hit.elapsed, limits.tol):
+            if state.order == 0:
+                return state, t + 0 * state[0], extent
+            raise IntegrationError(f"the orbit only grazes the surface at {at_time(t)}, so the map has no series", t)
+        (crossing,) = times_for(kind, t - arrival.miss / arrival.slope)
+        if abs(crossing - t) <= 2 * short and (kind.native or uncertainty <= limits.tol):
+            final, delay = arrival.on_surface()
+            return final, t + delay, extent
+        if not abs(crossing - hit.t) <= 0.01 * hit.elapsed:
+            break
+        uncertainty = limits.tol
     raise IntegrationError(
         f"the map does not end on the surface at {at_time(hit.t)}, where the search found a crossing. The orbit may be "
         "too unstable for tol, or F may have a pulse that needs max_step.",

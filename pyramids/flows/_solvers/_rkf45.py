@@ -15,14 +15,12 @@ from ...algebra import (
     PyramidLike,
     bare_of,
     classify,
-    exponents,
     gather,
     holds_pyramid,
     in_kind,
     join,
     kind_of,
     scalar,
-    space_of,
 )
 from .._adaptive import Limits, Run, checked_tolerance
 from .._integrators import Equation, Fehlberg, plain_equation, switches_for, with_coefficients
@@ -88,8 +86,8 @@ def _for_pyramids(
     def on_vector(vector: Pyramid, t: Time) -> Pyramid:
         return gather(F(as_given(vector), t), vector).reshape(-1)
 
-    vector, where = first.reshape(-1), space_of(first)
+    vector = first.reshape(-1)
     switches = switches_for(on_vector, vector)
     rate = switches.observed if switches else on_arrays(on_vector, vector)
-    bare = final(Equation(rate, kind_of(first).bits, exponents(where.m, where.p), switches), bare_of(vector))
+    bare = final(Equation(rate, kind_of(first).bits, first.exponents, switches), bare_of(vector))
     return as_given(with_coefficients(vector, bare))

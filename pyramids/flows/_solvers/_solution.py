@@ -68,7 +68,10 @@ class Solution(Portable):
             return self._array(self._first)
         way = 1 if self.t[-1] > self.t[0] else -1
         step = self._steps[min(bisect_left(self._steps, way * t, key=lambda s: way * s.end), len(self._steps) - 1)]
-        return self._array(step.state if t == step.end else horner(step.series, -(step.start - t) / step.unit))
+        if t == step.end:
+            return self._array(step.state)
+        elapsed = -(step.start - t)  # an mpmath difference has the precision of its left side
+        return self._array(horner(step.series, elapsed / step.unit))
 
     def series(self, step: int = 0) -> Array | Pyramid:
         """The Taylor coefficients in time about the start of a step, a row for each component."""

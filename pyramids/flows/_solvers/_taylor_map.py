@@ -12,22 +12,17 @@ import numpy as np
 from ...algebra import (
     FLOAT,
     INTEGER,
-    Coefficient,
     Names,
     Pyramid,
-    bare_as,
     bare_of,
     classify,
-    deviations_of,
-    gather,
     in_kind,
     join,
     kind_of,
-    space_of,
     whole,
 )
-from .._adaptive import ADAPTIVE, Limits, Run, checked_tolerance, start_run
-from .._failures import IntegrationError, at_time, warn
+from .._adaptive import ADAPTIVE, Limits, checked_tolerance, start_run
+from .._failures import IntegrationError, at_time
 from .._integrators import (
     AnyRk4,
     EqualStepper,
@@ -40,19 +35,16 @@ from .._integrators import (
 )
 from .._maps import TaylorMap, map_of_run
 from .._recording import (
-    code_list,
     faithful_code,
-    horner,
     on_pyramids,
     probe_times,
     require_complex_parts_kept,
-    require_faithful,
-    time_series,
     warn_of_swapped_arguments,
     with_advice,
 )
 from .._types import Choice, Equations, Parameters, RightSide, Span, Start, Time
-from ._problem import Problem, as_function, checked_span, times_for
+from ._global_error import against_reference, warn_if_unstable
+from ._problem import Problem, checked_span, times_for
 
 METHODS = (*ADAPTIVE, "rk4")
 
@@ -189,7 +181,7 @@ def taylor_map(
                 stepper = _equal_stepper(problem.F, state, legs, method, time_order)
                 results = equal_steps(stepper, state, legs, whole(steps, "steps", least=1), report)
                 if check:
-                    results = _against_reference(results, problem.F, state, legs, method, max_steps, max_step)
+                    results = against_reference(results, problem.F, state, legs, method, max_steps, max_step)
     maps = [_as_map(problem, result) for result in results]
     return maps[0] if times is None else maps
 
@@ -260,23 +252,8 @@ def _adaptively(
         final = with_coefficients(state, run.state_at(t, progress))
         results.append(Result(final, run.extent, run.error() if check else None))
     if not check and not run.has_warned and run.amplifies_errors():
-        _warn_if_unstable(start(check=True), legs[-1])
+        warn_if_unstable(start(check=True), legs[-1])
     return results
-
-
-def _warn_if_unstable(checked: Run, end: Time) -> None:
-    """Where neighbouring orbits fly apart, the errors of early steps may come to swamp the result. Find out."""
-    for _ in checked.steps_to(end):
-        pass
-    errors = checked.error()[:, 0].astype(float)
-    lost = errors > checked.limits.tol**0.5 * checked.extent
-    if lost.any():
-        a = int(np.argmax(lost))
-        warn(
-            f"component {a}, degree 0 is wrong by about {errors[a]:.1g} at {at_time(end)}, although each step kept to "
-            "tol: the equation amplifies errors. Lower tol, use mpmath numbers, or measure the state from the orbit "
-            "that it nears. With check=True, the map's `error` tells of every degree in place of this warning."
-        )
 
 
 def _equal_stepper(
@@ -288,33 +265,6 @@ def _equal_stepper(
     default = order_for(checked_tolerance(None, kind.bits)) if kind.bits else max(state.order, 8)
     order = default if time_order is None else whole(time_order, "time_order", least=1)
     return EqualTaylor(F, faithful_code(F, state, times), state, legs[0], order)
-
-
-def _against_reference(
-    results: list[Result],
-    F: RightSide,
-    state: Pyramid,
-    legs: list[Time],
-    method: str | None,
-    max_steps: int,
-    max_step: float | None,
-) -> list[Result]:
-    """Equal steps may be so long that halving them tells nothing. So they are compared with a tight adaptive run."""
-    kinds = [kind_of(state), *(kind_of(result.state) for result in results)]
-    if any(kind.parameters for kind in kinds):
-        raise TypeError("check=True needs numbers to measure the error, but the map holds symbols")
-    if state.kind != "mpmath" or method != "taylor":
-        state = state.astype(complex if any(kind.is_complex for kind in kinds) else float)
-    kind = kind_of(state)
-    legs = times_for(kind, *legs)
-    limits = Limits(checked_tolerance(None, kind.bits) / 100, max_steps, max_step)
-    reference, checked = start_run(F, state, (legs[0], legs[-1]), limits), []
-    for result, t in zip(results, legs[1:]):
-        for _ in reference.steps_to(t):
-            pass
-        gap = abs(bare_as(result.state, space_of(state), kind) - reference.state)
-        checked.append(result._replace(error=np.maximum(gap, reference.doubt)))
-    return checked
 
 
 def _as_map(problem: Problem, result: Result) -> TaylorMap:
@@ -334,48 +284,3 @@ def _progress_bar(wanted: bool, start: Time, end: Time) -> Iterator[Progress]:
 
     with tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
         yield lambda t: bar.update(int(100 * ((t - start) / (end - start))) - bar.n)
-
-
-def flow_series(
-    F: Equations,
-    at: Start,
-    order: int,
-    *,
-    start: Coefficient = 0,
-    args: object = (),
-    parameters: Parameters | None = None,
-    vary: Choice | None = None,
-    names: Names | None = None,
-    exact: bool = False,
-    max_digits: int | None = None,
-) -> TaylorMap:
-    """The flow of dz/dt = F(z, t) as one series in the deviations and in the time since `start`.
-
-    No step is taken, so exact or symbolic input gives an exact answer. The result is a `TaylorMap` whose last
-    parameter is the time, named t. The other arguments are those of `taylor_map`; with vary=[] only time is left.
-
-    >>> pyr.flow_series(lambda z, t: [-z[0] ** 2], [1], order=2, exact=True)[0]
-    1 + x1 - t - 2 x1 t + t^2 + O(|x1, t|^3)
-    """
-    if "t" in map(str, parameters or {}):
-        raise ValueError("a parameter cannot be named t here, because the time is")
-    warn_of_swapped_arguments(F)
-    G = as_function(F, at)
-    timeless = lambda z, time, *args, t, **parameters: G(z, time, *args, **parameters)
-    with_time = {**(parameters or {}), "t": start}
-    problem = Problem(
-        timeless,
-        at,
-        [],
-        order,
-        args=args,
-        parameters=with_time,
-        vary=vary,
-        names=names,
-        exact=exact,
-        max_digits=max_digits,
-    )
-    Z, start = problem.state, problem.at[-1]
-    code = code_list(problem.F, len(Z))
-    require_faithful(code, problem.F, Z, [start, start, start + 1])
-    return problem.map(gather(horner(time_series(code, list(Z), start, order), deviations_of(Z)[-1])))

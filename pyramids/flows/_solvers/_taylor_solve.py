@@ -103,13 +103,13 @@ def taylor_solve(
         raise ValueError(f"the state must have one number or pyramid for each equation; got shape {first.shape}")
     kind = kind_of(first)
     start, end = times_for(kind, *checked_span(span))
-    require_faithful(code, rate, first, probe_times(start, end))
-    equation = (
-        pyramid_equation(rate, first, probe_times(start, end), code) if has_pyramids else recorded_equation(code, first)
-    )
+    times = probe_times(start, end)
+    require_faithful(code, rate, first, times)
+    equation = pyramid_equation(rate, first, times, code) if has_pyramids else recorded_equation(code, first)
     method = partial(Taylor, order=None if order is None else whole(order, "the order in time", least=2))
     limits = Limits(checked_tolerance(tol, kind.bits), max_steps, max_step)
-    wanted = [_event(g, F, args) for g in ([events] if callable(events) else events or ())]
+    functions = [events] if callable(events) else events
+    wanted = [_event(g, F, args) for g in functions or ()]
 
     def entries(bare: Array) -> list[PyramidLike]:
         return list(with_bare(first, bare) if has_pyramids else bare[:, 0])
