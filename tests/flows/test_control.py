@@ -173,12 +173,28 @@ def test_a_jump_at_the_very_end():
     assert abs(pyr.taylor_map(lambda z, t: [1 if t >= 1 else 0], [0], (0, 1), 1).value[0]) < 1e-15
 
 
-def test_an_equation_that_amplifies_errors_says_so():
-    towards_one = lambda z, t: [(t - 10) * (z[0] - 1)]
-    with pytest.warns(UserWarning, match="component 0, degree 0 is wrong by about"):
-        pyr.taylor_map(towards_one, [2], (0, 20), 1)
-    M = pyr.taylor_map(towards_one, [2], (0, 20), 1, check=True)
-    assert M.error[0, 0] > 0.1 * abs(M.value[0] - 2)
+@adaptive
+def test_an_equation_that_amplifies_errors_says_so(method):
+    towards_one, options = lambda z, t: [(t - 10) * (z[0] - 1)], {"method": method, "tol": 1e-8}
+    with pytest.warns(UserWarning, match="component 0, degree 0 may be wrong by"):
+        pyr.taylor_map(towards_one, [2], (0, 20), 1, **options)
+    for order in (0, 1):
+        M = pyr.taylor_map(towards_one, [2], (0, 20), order, check=True, **options)
+        assert M.error[0, 0] > 0.1 * abs(M.value[0] - 2)
+
+
+def test_amplified_errors_are_told_at_an_early_output_and_on_a_surface():
+    F = lambda z, t: [-25 * np.sin(t) * (z[0] - 1)]
+    with pytest.warns(UserWarning, match="may be wrong by .* at t = 6.28"):
+        pyr.taylor_map(F, [2], (0, 3 * np.pi), 1, times=[2 * np.pi, 3 * np.pi])
+    with pytest.warns(UserWarning, match="may be wrong by"):
+        pyr.poincare_map(F, [2], lambda z, t: t - 2 * np.pi, 1)
+
+
+def test_a_node_that_is_zero_by_symmetry_raises_no_alarm():
+    heat = lambda z, t: np.diff([0, *z, 0], 2)
+    first = np.sin(2 * np.pi * np.arange(1, 8) / 8)
+    np.testing.assert_allclose(pyr.rkf45(heat, first, 0, 1), first * math.exp(math.sqrt(2) - 2), atol=1e-11)
 
 
 def test_a_periodic_orbit_from_rest_composes_with_itself():

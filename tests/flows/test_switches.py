@@ -151,6 +151,29 @@ def test_a_weak_or_a_soft_switch_is_one(G):
         pyr.taylor_map(lambda z, t: [z[1], G(z) / 10 - z[0]], [1, 0], (0, 2), 3)
 
 
+@pytest.mark.parametrize("method", ["dop853", "rkf45", "rk4"])
+@pytest.mark.parametrize(
+    ("G", "end"),
+    [
+        (lambda z, t: 1e4 if 0 < z[0] < 1e-4 else 0, 50),
+        (lambda z, t: 1e4 * t if abs(z[0]) < 1e-4 else 0, 210),
+        (lambda z, t: 1 + np.sign(z[0]) * (t - 1) ** 3, 2.01),
+        (lambda z, t: 1 + np.sign(z[0]) * (z[2] - 1) ** 5, 2.01),
+    ],
+    ids=["window", "narrow abs", "vanishing jump", "jump that vanishes with a clock"],
+)
+def test_a_switch_that_looks_smooth_along_the_orbit(method, G, end):
+    with pytest.raises(pyr.IntegrationError, match="changes branch"):
+        pyr.taylor_map(lambda z, t: [1, G(z, t), 1], [-1, 0, 0], (0, end), 6, vary=[0], **METHODS[method])
+
+
+@pytest.mark.parametrize("method", ["dop853", "rkf45", "rk4"])
+def test_a_harmless_branch_far_from_t_0(method):
+    F = lambda z, t: [z[1], -z[0] if abs(z[0]) < 10 else 0]
+    M = pyr.taylor_map(F, [1, 0], (1e9, 1e9 + 2), 1, **METHODS[method])
+    assert M.value[0] == pytest.approx(math.cos(2), rel=1e-6)
+
+
 @pytest.mark.parametrize("span", [0.1, 1e-3])
 def test_a_switch_far_from_t_0_in_a_short_span(span):
     F = lambda z, t, T: [1 if t - 1.7e9 < T else 0]

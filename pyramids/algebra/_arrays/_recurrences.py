@@ -67,5 +67,7 @@ def _power(u: Array, start: dict[str, Array], space: Space) -> Array:
     for d in range(1, space.p + 1):
         factor = start["r"] * Eu + (Eu - d * u)  # the last two terms cancel in degree d, so they go first
         factor[..., 0] = 0
-        h[..., space.block(d)] = product_degree(h, factor, space, d, FLOAT) / u[..., :1] / d
+        part = product_degree(h, factor, space, d, FLOAT)
+        part = np.where(part == 0, start["r"] * 0.0, part)  # a zero has the sign of r [h Eu]
+        h[..., space.block(d)] = part / u[..., :1] / d
     return h

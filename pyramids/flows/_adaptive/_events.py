@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..._pickles import stable
 from ...algebra import Array, Pyramid
 from .._integrators import Clock
 from .._types import RightSide, Time
@@ -21,6 +22,7 @@ _HALVED_ENDS = np.array([0.5, *[1] * 11, 0.5])
 _TO_CHEBYSHEV = np.cos(np.outer(np.arange(13), np.arccos(_NODES))) * np.outer(_HALVED_ENDS, _HALVED_ENDS) / 6
 
 
+@stable
 class NotFiniteError(ValueError):
     """The function whose zeros are wanted has no value."""
 

@@ -124,11 +124,14 @@ class Run:
         return np.maximum(self._twin.gap(self.state), self.doubt)
 
     def amplifies_errors(self) -> bool:
-        """Whether the linear part has grown a million times more than the values, since it was at its lowest."""
+        """Whether the linear part has grown a million times more than the values, since it was at its lowest.
+
+        It is False for a run that has warned of lost digits already.
+        """
         lowest, now = self._ledger.lowest, self._ledger.sizes
         growth = np.where(lowest != 0, now / (lowest + self.control.tiny), 1)
         linear = growth[:, self.equation.degrees == 1].max(axis=1, initial=1)
-        return bool(((linear > 1e6 * growth[:, 0]) & (now[:, 0] != 0)).any())
+        return not self.has_warned and bool(((linear > 1e6 * growth[:, 0]) & (now[:, 0] != 0)).any())
 
     def warn_of_lost_digits(self) -> None:
         limit = float(100 * max(self.limits.tol, 1e3 * self.clock.epsilon))
@@ -267,7 +270,7 @@ class Run:
             )
         self._ledger.enter(self.state, step.start, step.h, trial, verdict.weight)
         if self._twin:
-            self._twin.advance(step.start, reached)
+            self._twin.advance(step.start, reached, step.state)
         if abs(step.h) > 1e4 * self.clock.shortest(reached):
             self._steps_at_shortest = 0
         if self._young is not None and self.control.promise is None and self.steps >= 8:

@@ -3,45 +3,56 @@
 import numpy as np
 
 from ...algebra import Array
-from .._integrators import Stepper, Trial
+from .._integrators import Clock, Stepper, Trial
 from .._types import Time
 from ._control import Control
 
 
-def _follow(stepper: Stepper, z: Array, reading: Time, h: Time) -> Trial | None:
-    """One step that is not judged, or None if F does not allow it."""
-    try:
-        trial = stepper.depart(z, reading).attempt(h)
-    except (ValueError, ArithmeticError):
-        return None
-    return trial if (abs(trial.state) < np.inf).all() else None
+def _follow(
+    stepper: Stepper, control: Control, z: Array, pieces: list[tuple[Time, Time]], limit: float
+) -> Array | None:
+    """The state after some pieces of time, listed from the last to the first. None if F does not allow it.
+
+    A piece is halved, a few times at most, while its error is more than `limit` of what is allowed.
+    """
+    spare_halvings = 8
+    while pieces:
+        start, end = pieces.pop()
+        try:
+            trial = stepper.depart(z, start).attempt(end - start)
+        except (ValueError, ArithmeticError):
+            return None
+        if spare_halvings and control.judge(trial).ratio > limit:
+            pieces, spare_halvings = pieces + _halves(control.clock, start, end), spare_halvings - 1
+        else:
+            z = trial.state
+    return z if (abs(z) < np.inf).all() else None
+
+
+def _halves(clock: Clock, start: Time, end: Time) -> list[tuple[Time, Time]]:
+    middle = clock.step_end(start, abs(end - start) / 2)
+    return [(a, b) for a, b in ((middle, end), (start, middle)) if a != b]
 
 
 class Twin:
     """Takes two steps for each one of the run. It is far more accurate, so the gap between them is the run's error."""
 
     def __init__(self, stepper: Stepper, control: Control, state: Array) -> None:
-        self.stepper, self.control = stepper, control
+        self.stepper, self.control, self.first = stepper, control, state
+        self.last = state  # the run's
         self.state: Array | None = state
 
-    def advance(self, start: Time, end: Time) -> None:
+    def advance(self, start: Time, end: Time, run_state: Array) -> None:
         """Across a jump in F, halving gains little. So a half that is not much better is halved again."""
-        pieces, spare_halvings = self._halves(start, end), 8
-        while pieces and self.state is not None:
-            a, b = pieces.pop()
-            trial = _follow(self.stepper, self.state, a, b - a)
-            if trial and spare_halvings and self._is_rough(trial):
-                pieces, spare_halvings = pieces + self._halves(a, b), spare_halvings - 1
-            else:
-                self.state = trial.state if trial else None
-
-    def _halves(self, start: Time, end: Time) -> list[tuple[Time, Time]]:
-        """The later one first."""
-        middle = self.control.clock.step_end(start, abs(end - start) / 2)
-        return [(a, b) for a, b in ((middle, end), (start, middle)) if a != b]
-
-    def _is_rough(self, trial: Trial) -> bool:
-        return self.control.judge(trial).ratio > 0.04
+        clock = self.control.clock
+        if self.state is not None:
+            self.state = _follow(self.stepper, self.control, self.state, _halves(clock, start, end), limit=0.04)
+        if self.state is not None:
+            # Both could round onto one equilibrium, and agree for ever. So what has come to rest is kept apart.
+            apart = 64 * clock.epsilon * run_state
+            rests = (run_state == self.last) & (run_state != self.first) & (abs(self.state - run_state) < abs(apart))
+            self.state = np.where(rests, run_state + apart, self.state)
+        self.last = run_state
 
     def gap(self, state: Array) -> Array:
         return np.full(state.shape, np.inf) if self.state is None else abs(self.state - state)
@@ -54,16 +65,17 @@ class Shadow:
     equation knows which, and the gap between the shadow and the run tells.
     """
 
-    def __init__(self, stepper: Stepper, state: Array, tiny: float) -> None:
-        self.stepper, self.state, self.tiny = stepper, state, tiny
+    def __init__(self, stepper: Stepper, control: Control, state: Array) -> None:
+        self.stepper, self.control, self.state, self.tiny = stepper, control, state, control.tiny
         self.gap = self.widest_gap = self.forgiven = 0 * abs(state)
 
     def advance(self, reading: Time, h: Time, run_state: Array, forgiven: Array) -> None:
-        trial = _follow(self.stepper, self.state, reading, h)
-        new = trial.state if trial else run_state
-        if trial is None:  # the forgiven errors have carried it out of F's domain, so the gap so far must do
-            forgiven = np.maximum(self.gap, forgiven)
         self.forgiven = self.forgiven + forgiven
+        # A run that rests on an equilibrium takes steps which are too long for anything beside it.
+        new = _follow(self.stepper, self.control, self.state, [(reading, reading + h)], limit=10)
+        if new is None:  # the forgiven errors have carried it out of F's domain, so the gap so far must do
+            new = run_state
+            forgiven = np.maximum(self.gap, forgiven)
         new = np.where(new.astype(complex).real < 0, new - forgiven, new + forgiven)  # outward, so that they add up
         # What has sunk below the floats is uncertain by as much as they can hold, in case it comes back.
         sunk = (self.forgiven != 0) & (abs(new - run_state) < self.tiny) & (abs(run_state) < self.tiny)
@@ -82,7 +94,9 @@ class Shadow:
         """
         was_forgiven = self.forgiven != 0
         size = np.where(was_forgiven, recent, peak)
-        had_digits = (first != 0) | (peak > 1e3 * self.widest_gap)  # otherwise it is a zero, blurred by rounding
+        had_digits = (first > 1e3 * self.forgiven) | (
+            peak > 1e3 * self.widest_gap
+        )  # otherwise it is a zero, blurred by rounding
         amplified = was_forgiven & (self.gap > 1e6 * self.forgiven)
         lost = (had_digits | amplified) & (self.gap > limit * size) & (self.gap > 1e6 * self.tiny)
         return np.where(lost, self.gap / (size + self.tiny), 0).astype(float)
@@ -115,7 +129,7 @@ class Ledger:
         if self.shadow is None:
             if not excessive.any():
                 return
-            self.shadow = Shadow(self.stepper, state, control.tiny)
+            self.shadow = Shadow(self.stepper, control, state)
         self.shadow.advance(reading, h, trial.state, np.where(excessive, forgiven, control.noise(trial.size)))
         if not excessive.any() and self.shadow.has_merged(due):
             self.shadow = None

@@ -25,6 +25,7 @@ from ...algebra import (
 from .._failures import SwitchError, at_time
 from .._types import Path, Rate, Time
 from ._decisions import BRANCHINGS, Decision
+from ._smoothness import leaves_smooth
 
 Result = TypeVar("Result")
 
@@ -132,13 +133,16 @@ class Switches:
         """The first switch along a path."""
         samples = {0.0: self._sample(old, t), 1.0: self._sample(new, end)}
 
+        def point(x: float) -> tuple[Array, Time]:
+            return path(h * x), t + (end - t) * x
+
         def at(x: float) -> Sample:
             if x not in samples:
-                samples[x] = self._sample(path(h * x), t + (end - t) * x)
+                samples[x] = self._sample(*point(x))
             return samples[x]
 
         def is_smooth(x: float) -> bool:
-            return self._is_smooth(path, t, h * x, h / 2000)
+            return leaves_smooth(self.rate, point, x, 2.0**-HALVINGS)
 
         switch = self._search(at, is_smooth, 0.0, 1.0, HALVINGS)
         return switch or self._grazing(dict(sorted(samples.items())), is_smooth)
@@ -163,25 +167,6 @@ class Switches:
             return None
         earlier = self._search(at, is_smooth, a, middle, halvings - 1)
         return earlier or self._search(at, is_smooth, middle, b, halvings - 1)
-
-    def _is_smooth(self, path: Path, t: Time, offset: Time, spacing: Time) -> bool:
-        """Whether every coefficient of F goes smoothly through a switch, as if abs(x) is only compared with a limit.
-
-        Its fifth differences across the switch must be no more than rounding, or than those a little to each side.
-        """
-
-        def roughness(centre: int) -> tuple[Array, Array]:
-            offsets = [offset + spacing * (centre + i + 0.5) for i in range(-4, 4)]
-            rates = np.array([self.rate(path(s), t + s) for s in offsets])
-            return abs(np.diff(rates, 5, axis=0)).max(axis=0), abs(rates).max(axis=0)
-
-        if t + offset + spacing / 1e6 == t + offset:  # the time is too coarse to tell
-            return False
-        try:
-            (across, size), (before, _), (after, _) = map(roughness, (0, -50, 50))
-        except (ValueError, ArithmeticError):
-            return False
-        return bool((across <= 10 * np.maximum(before, after) + 1e-13 * size).all())
 
     def _switch_between(self, before: Sample, after: Sample) -> Switch | None:
         """Judge two points that are as good as one."""

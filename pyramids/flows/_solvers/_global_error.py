@@ -46,16 +46,18 @@ def against_reference(
     return checked
 
 
-def warn_if_unstable(checked: Run, end: Time) -> None:
+def warn_if_unstable(checked: Run, times: list[Time]) -> None:
     """Where neighbouring orbits fly apart, the errors of early steps may come to swamp the result. Find out."""
-    for _ in checked.steps_to(end):
-        pass
-    errors = checked.error()[:, 0].astype(float)
-    lost = errors > checked.limits.tol**0.5 * checked.extent
-    if lost.any():
-        a = int(np.argmax(lost))
-        warn(
-            f"component {a}, degree 0 is wrong by about {errors[a]:.1g} at {at_time(end)}, although each step kept to "
-            "tol: the equation amplifies errors. Lower tol, use mpmath numbers, or measure the state from the orbit "
-            "that it nears. With check=True, the map's `error` tells of every degree in place of this warning."
-        )
+    for t in times:
+        for _ in checked.steps_to(t):
+            pass
+        errors = checked.error()[:, 0].astype(float)
+        lost = errors > checked.limits.tol**0.5 * checked.extent
+        if lost.any():
+            a = int(np.argmax(lost))
+            warn(
+                f"component {a}, degree 0 may be wrong by {errors[a]:.1g} at {at_time(t)}, although each step kept "
+                "to tol: the equation amplifies errors. Lower tol, use mpmath numbers, or measure the state from the "
+                "orbit that it nears. taylor_map(check=True) estimates the error of every degree, and does not warn."
+            )
+            return

@@ -23,6 +23,7 @@ from .._maps import TaylorMap, map_of_run
 from .._points import padded
 from .._recording import bind, bind_event, on_pyramids, warn_of_swapped_arguments
 from .._types import Choice, Equations, Parameters, RightSide, Start, Time
+from ._global_error import warn_if_unstable
 from ._problem import Problem, as_function, times_for
 from ._section import Hit, Search
 from ._taylor_map import prepared
@@ -135,9 +136,12 @@ def _run_to_surface(
     uncertainty = max(limits.tol, SEARCH_TOLERANCE)  # of the crossing, as a fraction of the time that it took
     for _ in range(12):
         short = max(min(1e3 * uncertainty, 1e-4) * hit.elapsed, 4 * 2.0**-kind.bits * abs(crossing))
-        run = start_run(F, state, (t, crossing - short), limits)
+        start = partial(start_run, F, state, (t, crossing - short), limits)
+        run = start()
         t = crossing - short
         state, extent = with_bare(state, run.state_at(t)), np.maximum(extent, run.extent)
+        if run.amplifies_errors():
+            warn_if_unstable(start(check=True), [t])
 
         arrival = arrive(state, t, _spare_orders(short / hit.elapsed, limits.tol))
         if arrival.grazes(hit.elapsed, limits.tol):

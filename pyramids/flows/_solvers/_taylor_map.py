@@ -247,12 +247,14 @@ def _adaptively(
     progress: Progress,
 ) -> list[Result]:
     start = partial(start_run, F, state, (legs[0], legs[-1]), limits, method=method, time_order=time_order)
-    run, results = start(check=check), []
+    run, results, doubtful = start(check=check), [], []
     for t in legs[1:]:
         final = with_coefficients(state, run.state_at(t, progress))
         results.append(Result(final, run.extent, run.error() if check else None))
-    if not check and not run.has_warned and run.amplifies_errors():
-        warn_if_unstable(start(check=True), legs[-1])
+        if not check and run.amplifies_errors():
+            doubtful.append(t)
+    if doubtful:
+        warn_if_unstable(start(check=True), doubtful)
     return results
 
 
