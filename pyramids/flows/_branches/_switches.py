@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
+from itertools import count
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -30,6 +31,7 @@ from ._smoothness import leaves_smooth
 Result = TypeVar("Result")
 
 HALVINGS = 32
+MOST_EXCUSES = 40  # for harmless switches in one step. More mean that the orbit stays on a switch for a while.
 
 
 class Sample(NamedTuple):
@@ -141,8 +143,10 @@ class Switches:
                 samples[x] = self._sample(*point(x))
             return samples[x]
 
+        excuses = count()
+
         def is_smooth(x: float) -> bool:
-            return leaves_smooth(self.rate, point, x, 2.0**-HALVINGS)
+            return next(excuses) < MOST_EXCUSES and leaves_smooth(self.rate, point, x, 2.0**-HALVINGS)
 
         switch = self._search(at, is_smooth, 0.0, 1.0, HALVINGS)
         return switch or self._grazing(dict(sorted(samples.items())), is_smooth)
