@@ -28,10 +28,12 @@ def leaves_smooth(rate: Rate, point: Along, x: float, width: float) -> bool:
     if not ((_difference(across, 5) <= rounding).all() and (jump <= rounding + drift).all()):
         return False
     # The two branches might agree only on the orbit itself, as those of sign(x) (t - 1) do if x is 0 at t = 1.
-    for moved in _moved_aside(close, point):
+    one_side = [point(x - width * offset) for offset in range(9, 15)]
+    for moved in _moved_aside(one_side + close, point):
         with suppress(ValueError, ArithmeticError):
             rates = np.array([rate(z, t) for z, t in moved])
-            if not (_spread(rates) <= 10 * (rounding + drift) + 1e-7 * abs(rates).max(axis=0)).all():
+            noise = _spread(rates[: len(one_side)]) + rounding + drift
+            if not (_spread(rates) <= 20 * noise + 1e-7 * abs(rates).max(axis=0)).all():
                 return False
     return True
 
