@@ -7,7 +7,6 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from ..._pickles import stable
 from ...algebra import Array, Pyramid
@@ -48,6 +47,7 @@ def _samples(g: Callable[[Time], Value], a: Time, b: Time, depth: int, blur: Cal
         yield from _samples(g, at(0), b, depth - 1, blur)
         return
     if abs(c[0]) <= 1.001 * abs(c[1:]).sum() and c.any():
+        chebyshev = np.polynomial.chebyshev  # which NumPy imports only now
         roots = chebyshev.chebroots(chebyshev.chebtrim(chebyshev.chebder(c / abs(c).max()), 1e-13))
         yield from map(at, sorted(x.real for x in roots.tolist() if abs(x.imag) < 1e-6 and -1 < x.real < 1))
     yield b
