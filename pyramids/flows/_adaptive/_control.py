@@ -5,7 +5,8 @@ beside a large one. That alone would stall a run in three ways, and each has its
 
 - A coefficient that starts from zero grows like a power of the time, and a high power is wrong by the same fraction
   however short the first step is. It is measured against its *promise*: the size that a scout finds a little ahead.
-  F and the events may depend on the *values* in any way, so these are promised no more than a tiny first step needs.
+  F and the events may depend on the *values* in any way, so these are promised no more than a tiny first step needs,
+  except after a jump of F or a long struggle, where that is not enough to move on.
 - A *blank* coefficient is 0 because its terms cancel, and holds only the method's errors. It is allowed the error
   that it inherits from the tolerance of the others.
 - Rounding errors in F do not shrink faster than the step. They are measured, and set a *floor*.

@@ -209,7 +209,7 @@ class Run:
         elif is_born and rejections == 1 and self.control.promise is None and self.steps >= self._next_late_scout:
             self._next_late_scout = self.steps + 8
             self._scout(self.state, self.reading, end, self.state == 0)
-        elif rejections and self._is_gentle(departure, trial) and not (is_born and rejections % 4 != 2):
+        elif rejections and self._is_gentle(departure, trial) and (not is_born or rejections % 4 == 2):
             self.control.measure_floor(trial.state, self.reading + trial.h, trial.h, trial.size)
         elif not is_born:
             return verdict

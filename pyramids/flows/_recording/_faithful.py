@@ -28,6 +28,11 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
 }
 
 
+def overloaded(name: str) -> Callable[..., Any]:
+    """An operation of a code list, as a function of pyramids and numbers."""
+    return ARITHMETIC.get(name) or partial(call, name)
+
+
 def _number(x: Any) -> complex:
     """The value of anything, as a float or a complex number. A symbol stands for a number made from its name."""
     x = x.value if isinstance(x, Pyramid) else x
@@ -44,7 +49,7 @@ def _by_code(code: CodeList, z: Array, t: float) -> tuple[Array, Array]:
     for op, inputs, data in code.lines:
         if inputs:
             arguments = [values[j] + 0 * z[0] if op not in ("sign", "arctan2") else values[j].real for j in inputs]
-            value = (ARITHMETIC.get(op) or partial(call, op))(*arguments)
+            value = overloaded(op)(*arguments)
         else:
             value = z[data] if op == "state" else _number(t if op == "time" else data)
         parts = [sizes[j] for j in inputs]
@@ -77,7 +82,7 @@ def _points(state: Pyramid, times: list[Time], is_complex: bool) -> Iterator[tup
 
 def is_faithful(code: CodeList, F: RightSide, state: Pyramid, times: list[Time]) -> bool:
     """Whether the code list gives F's own rates near the state at some times, wherever both have any."""
-    is_complex = kind_of(state).is_complex or any(np.iscomplexobj(_number(c)) for c in _closed(code.constants()))
+    is_complex = kind_of(state).is_complex or any(np.iscomplexobj(c) for c in _closed(code.constants()))
     with np.errstate(all="ignore"):
         for z, t in _points(state, times, is_complex):
             try:
@@ -90,8 +95,8 @@ def is_faithful(code: CodeList, F: RightSide, state: Pyramid, times: list[Time])
     return True
 
 
-def _closed(constants: list[PyramidLike]) -> Iterator[PyramidLike]:
-    """The constants that can be given a value. An undefined function, say, cannot."""
+def _closed(constants: list[PyramidLike]) -> Iterator[complex]:
+    """The values of those constants that can be given one. An undefined function, say, cannot."""
     for constant in constants:
         try:
             yield _number(constant)

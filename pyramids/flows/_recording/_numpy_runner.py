@@ -14,12 +14,11 @@ from ...algebra import (
     Space,
     SparseProduct,
     bare_of,
-    call,
     elementary,
     from_bare,
     product,
 )
-from ._faithful import ARITHMETIC
+from ._faithful import ARITHMETIC, overloaded
 
 # What one line does to the results of its inputs.
 Step = Callable[..., Array | float]
@@ -27,11 +26,6 @@ Product = Callable[[Array, Array], Array]
 Overloaded = Callable[..., Pyramid | float]
 
 MAX_MATRIX_LENGTH = 170  # for longer series, an L by L matrix is slower than the boxes
-
-
-def overloaded(name: str) -> Overloaded:
-    """An operation, as a function of pyramids and numbers."""
-    return ARITHMETIC.get(name) or partial(call, name)
 
 
 def _product_by_matrix(space: Space) -> Product:

@@ -23,7 +23,8 @@ from ...algebra import (
 )
 from .._branches import AT_ZERO, BRANCHINGS
 from ._code_list import CodeList, Line, Node
-from ._numpy_runner import NumpyRunner, overloaded
+from ._faithful import overloaded
+from ._numpy_runner import NumpyRunner
 
 # Takes the clearances that one run has met.
 Note = Callable[[list[float]], None]

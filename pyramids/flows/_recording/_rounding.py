@@ -1,13 +1,11 @@
 """How far rounding errors can move F, found by running its code list with every result disturbed in its last digit."""
 
-from functools import partial
-
 import numpy as np
 
-from ...algebra import Array, Pyramid, bare_as, bare_of, call, gather, kind_of, space_of, with_bare
+from ...algebra import Array, Pyramid, bare_as, bare_of, gather, kind_of, space_of, with_bare
 from .._types import Time
 from ._code_list import CodeList
-from ._faithful import ARITHMETIC
+from ._faithful import overloaded
 
 
 def rounding_error(code: CodeList, like: Pyramid, z: Array, t: Time) -> Array:
@@ -30,7 +28,7 @@ def _disturbed(code: CodeList, state: Pyramid, t: Time, size: float, seed: int) 
         if op in ("time", "constant"):
             values.append(zero + (t if op == "time" else data))
             continue
-        operation = ARITHMETIC.get(op) or partial(call, op)
+        operation = overloaded(op)
         value = state[data] if op == "state" else operation(*(values[j] for j in inputs))
         c = bare_of(value)
         values.append(

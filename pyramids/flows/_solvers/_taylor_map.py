@@ -19,6 +19,7 @@ from ...algebra import (
     in_kind,
     join,
     kind_of,
+    space_of,
     whole,
 )
 from .._adaptive import ADAPTIVE, Limits, checked_tolerance, start_run
@@ -272,8 +273,7 @@ def _equal_stepper(
 def _as_map(problem: Problem, result: Result) -> TaylorMap:
     final, extent, error = result
     if error is not None:  # the largest of each degree
-        first_of_degree = np.searchsorted(final.exponents.sum(axis=1), range(final.order + 1))
-        error = np.maximum.reduceat(error.astype(float), first_of_degree, axis=1)
+        error = np.maximum.reduceat(error.astype(float), space_of(final).block_starts(), axis=1)
     return map_of_run(final, problem.at, tuple(problem.parameters), extent, error)
 
 
